@@ -17,6 +17,10 @@ include: "workflow/rules/carpt.smk"
 include: "workflow/rules/models.smk"
 include: "workflow/rules/gas_mixing.smk"
 include: "workflow/rules/scale_up.smk"
+include: "workflow/rules/disengagement.smk"
+include: "workflow/rules/population_balance.smk"
+include: "workflow/rules/closure.smk"
+include: "workflow/rules/outside.smk"
 include: "workflow/rules/report.smk"
 
 

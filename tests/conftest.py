@@ -1,3 +1,4 @@
+import json
 import textwrap
 from pathlib import Path
 
@@ -19,6 +20,18 @@ def public_data():
     if not PUBLIC_DATA.is_dir():
         pytest.skip("the public measurements are not in ../shared/data; see examples/README.md")
     return PUBLIC_DATA
+
+
+@pytest.fixture
+def figure(request):
+    """Records a row of docs/validation.md, which `scripts/write_validation.py` gathers."""
+
+    def record(topic, check, *, data, reference="", found):
+        assert data.split()[0] in ("measured", "published", "simulated", "exact")
+        row = {"topic": topic, "check": check, "data": data, "reference": reference, "found": found}
+        request.node.user_properties.append(("figure", json.dumps(row)))
+
+    return record
 
 
 class Campaign:

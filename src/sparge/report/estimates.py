@@ -32,6 +32,9 @@ KEY_RESULTS = {
     ("gas_mixing", "conversion"): "Conversion of the gas",
     ("compartments", "mean_time"): "Residence time, zones",
     ("compartments", "conversion"): "Conversion, zones",
+    ("disengagement", "sauter_diameter"): "Sauter diameter, disengagement",
+    ("population_balance", "mean_sauter_diameter"): "Sauter diameter, model",
+    ("population_balance", "mean_kla"): "kLa",
     ("scale_up", "scaled_holdup"): "Gas holdup, scaled up",
 }
 

@@ -105,4 +105,21 @@ SECTIONS = {
         "The measured holdup, carried to the target by the trends of three correlations. The band "
         "joins the uncertainty of those trends with that of the measurement.",
     ),
+    "disengagement": Section(
+        "Gas disengagement",
+        "The decay of the holdup after shut-off with its fit and residuals, and the spectrum of "
+        "rise velocities with the fitted classes.",
+    ),
+    "population_balance": Section(
+        "Population balance",
+        "Bubble sizes against height, and the interfacial area and kLa beside their correlations.",
+    ),
+    "closure": Section(
+        "Closure checks",
+        "Each balance as it was found, against what it should be.",
+    ),
+    "outside": Section(
+        "Outside fields",
+        "The run's profiles against those from elsewhere, averaged over time and azimuth.",
+    ),
 }

@@ -7,11 +7,16 @@ from pydantic import AfterValidator, Field
 
 from sparge.campaign.settings.carpt import Carpt
 from sparge.campaign.settings.conductivity import Conductivity
+from sparge.campaign.settings.disengagement import Disengagement
 from sparge.campaign.settings.ert import Ert
 from sparge.campaign.settings.gamma import Gamma
-from sparge.campaign.settings.models import Holdup, Models, Truth
+from sparge.campaign.settings.holdup import Holdup
+from sparge.campaign.settings.models import Models
+from sparge.campaign.settings.outside import OutsideField
 from sparge.campaign.settings.pressure import Pressure
 from sparge.campaign.settings.radiotracer import Radiotracer
+from sparge.campaign.settings.truth import Truth
+from sparge.campaign.settings.uncertainty import Uncertainty
 from sparge.campaign.settings.values import Section, TableFile, Velocity, one_of
 from sparge.campaign.settings.vessel import Column, Fluids
 
@@ -33,6 +38,7 @@ class Instruments(Section):
     carpt: Carpt | None = Field(None, description="Radioactive particle tracking.")
     ert: Ert | None = Field(None, description="Electrical resistance tomography.")
     pressure: Pressure | None = Field(None, description="Pressure taps on the wall.")
+    disengagement: Disengagement | None = Field(None, description="A gas shut-off test.")
 
 
 class Conditions(Section):
@@ -42,6 +48,9 @@ class Conditions(Section):
     )
     column: Column = Field(Column(), description="The vessel.")
     fluids: Fluids = Field(default_factory=Fluids, description="The liquid and the gas.")
+    uncertainty: Uncertainty = Field(
+        Uncertainty(), description="Relative standard uncertainties of the conditions."
+    )
 
 
 class Published(Section):
@@ -59,6 +68,10 @@ class Run(Instruments, Conditions):
     )
     holdup: Holdup | None = Field(None, description="A known profile, used in place of any other.")
     models: Models = Field(Models(), description="The models to solve.")
+    outside: dict[str, OutsideField] = Field(
+        {},
+        description="Literature profiles, or CFD or PIV fields, to compare with, by name.",
+    )
     truth: Truth | None = Field(None, description="What `sparge simulate` plants.")
     sweep: dict[SweptKey, Annotated[list[str], Field(min_length=1)]] = Field(
         {}, description="Dotted key: values to try in its place, one key at a time."

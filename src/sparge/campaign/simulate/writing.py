@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from sparge.campaign.settings import Campaign, SettingsError, load_campaign
-from sparge.campaign.settings.models import Truth
+from sparge.campaign.settings.truth import Truth
 from sparge.campaign.simulate import carpt, conductivity, ert, gamma, pressure, radiotracer
 from sparge.campaign.simulate.run import RawFile, VirtualRun
 from sparge.campaign.simulate.truth import planted_column, planted_values

@@ -8,7 +8,21 @@ from typing import Any
 
 from sparge.campaign.settings import Campaign
 from sparge.campaign.settings.models import Recirculation
-from sparge.campaign.stages import carpt, ert, gamma, gas_mixing, models, pressure, scale_up, tracer
+from sparge.campaign.stages import (
+    carpt,
+    closure,
+    disengagement,
+    ert,
+    gamma,
+    gas_mixing,
+    models,
+    outside,
+    population_balance,
+    pressure,
+    scale_up,
+    tracer,
+)
+from sparge.campaign.stages.holdup import holdup_stage
 from sparge.campaign.stages.stage import Stage
 
 
@@ -25,16 +39,23 @@ def stages_of(campaign: Campaign, name: str) -> list[tuple[Stage, dict[str, Any]
     mixing = any(run["models"][model] for model in ("liquid_mixing", "gas_mixing", "compartments"))
     if mixing and not run["models"]["recirculation"]:
         run["models"]["recirculation"] = Recirculation().model_dump()
-    chains = (tracer, ert, gamma, carpt, pressure)
-    stages = [stage for chain in chains for stage in chain.stages(run)]
-    if holdup := models.holdup_stage(run):
+    instruments = (tracer, ert, gamma, carpt, pressure)
+    stages = [stage for each in instruments for stage in each.stages(run)]
+    if holdup := holdup_stage(run):
         stages.append(holdup)
     elif run["models"]["recirculation"] or run["models"]["scale_up"]:
         cause = "the models need a holdup. Add a `gamma`, `ert`, `pressure` or `holdup` section"
         raise campaign.error(name, ("models",), cause)
-    stages += models.stages(run, {stage.name for stage in stages})
-    stages += gas_mixing.stages(run, {stage.name for stage in stages})
-    stages += scale_up.stages(run, {stage.name for stage in stages})
+    for chain in (
+        disengagement,
+        population_balance,
+        models,
+        gas_mixing,
+        scale_up,
+        closure,
+        outside,
+    ):
+        stages += chain.stages(run, {stage.name for stage in stages})
     if not stages:
         cause = "the run names no instrument. Add a section such as `conductivity` or `gamma`"
         raise campaign.error(name, (), cause)

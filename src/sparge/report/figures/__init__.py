@@ -13,12 +13,16 @@ from xarray import Dataset
 from sparge.io.netcdf import open_result
 from sparge.report.figures import (
     carpt,
+    closure,
     correlations,
+    disengagement,
     ert,
     gamma,
     gas_mixing,
     holdup,
     models,
+    outside,
+    population_balance,
     pressure,
     radiotracer,
     tracer,
@@ -44,6 +48,10 @@ _DRAWINGS: dict[str, Callable[[Dataset], Figure]] = {
     "compartments": gas_mixing.compartment_responses,
     "tracer_comparison": tracer.comparison,
     "scale_up": correlations.scale_up,
+    "disengagement": disengagement.draw,
+    "population_balance": population_balance.draw,
+    "closure": closure.draw,
+    "outside": outside.draw,
 }
 
 

@@ -1,0 +1,5 @@
+from sparge.campaign.settings.values import Section
+
+
+class OutsideField(Section):
+    pass

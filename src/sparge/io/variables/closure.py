@@ -1,0 +1,3 @@
+from sparge.io.variables.variable import Variable
+
+VARIABLES: dict[str, Variable] = {}

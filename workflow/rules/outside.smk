@@ -1,0 +1,17 @@
+rule outside:
+    """The run against profiles and fields from elsewhere."""
+    input:
+        wiring.inputs("outside"),
+    output:
+        "results/{run}/outside.nc",
+    log:
+        "logs/{run}/outside.log",
+    params:
+        job=wiring.job("outside"),
+    resources:
+        mem_mb=wiring.demand("outside", 1000),
+        runtime=wiring.demand("outside", 10),
+    conda:
+        ENVIRONMENT
+    shell:
+        STEP
