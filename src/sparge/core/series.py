@@ -1,0 +1,40 @@
+"""Means, stretches and crossings of a sampled curve."""
+
+import numpy as np
+
+from sparge.core.arrays import Booleans, Floats, Integers
+
+_ROUNDING = 1e-9  # s: keeps a sample that lies exactly on a window's edge inside it
+
+
+def running_mean(time: Floats, values: Floats, span: float) -> Floats:
+    """The mean of the known values in a window of `span` s centred on each. NaN stays NaN."""
+    known = np.isfinite(values)
+    first = np.searchsorted(time, time - span / 2 - _ROUNDING)
+    last = np.searchsorted(time, time + span / 2 + _ROUNDING)
+    total, count = (np.append(0, np.cumsum(each)) for each in (np.where(known, values, 0), known))
+    means = (total[last] - total[first]) / np.maximum(count[last] - count[first], 1)
+    return np.where(known, means, np.nan)
+
+
+def block_means(values: Floats, size: int) -> Floats:
+    """Means of consecutive blocks of `size` samples; the last takes the remainder as well."""
+    starts = np.arange(max(values.size // size, 1)) * size
+    return np.add.reduceat(values, starts) / np.diff(starts, append=values.size)
+
+
+def runs(mask: Booleans) -> tuple[Integers, Integers]:
+    """Where each run of true values starts, and where it stops (exclusive)."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+def rise_time(time: Floats, curve: Floats, share: float) -> float:
+    """When `curve` first reaches `share` of its maximum, interpolated, in the unit of `time`.
+
+    A curve that starts at or above that level gives the first time.
+    """
+    level = share * curve.max()
+    after = int(np.argmax(curve >= level))
+    pair = [max(after - 1, 0), after]
+    return float(np.interp(level, curve[pair], time[pair]))
