@@ -5,13 +5,13 @@ import pytest
 from scipy.signal import lfilter
 
 from sparge.core import HoldupProfile, InputError
+from sparge.core.statistics import variance_of_mean
 from sparge.ert import Electrodes, Imaging, MixtureLaw, Pattern, fem, maxwell_ratio
 from sparge.ert.axial import Immersion
 from sparge.ert.mesh import mesh_disc
 from sparge.ert.radial import RadialModel, fit_radial
 from sparge.ert.series import layered_series
 from sparge.ert.solid import solve_solid, stack_disc
-from sparge.holdup.averaging import variance_of_mean
 
 R = 0.095
 ADJACENT = Pattern.adjacent(16)

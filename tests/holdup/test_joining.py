@@ -30,7 +30,7 @@ def test_disagreement_is_flagged_and_widens_the_error():
 def test_an_impossible_holdup_is_kept_and_flagged():
     joined = join_profiles({"ert": estimate(-0.05)}, {"ert": 0.01})
 
-    assert joined.estimate.profile.mean == -0.05
+    assert joined.estimate.profile.mean == pytest.approx(-0.05)
     assert [flag.name for flag in joined.flags] == ["impossible_holdup"]
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sparge.core.arrays import Floats
+from sparge.core.fitting import covariance_from_jacobian
 from sparge.ert import screening
 from sparge.ert.pattern import Pattern
 from sparge.ert.series import LayeredSeries
@@ -43,7 +44,7 @@ def fit_contact(series: LayeredSeries, arc: float, pattern: Pattern, reference: 
         level, tilt = np.linalg.lstsq(design[keep], seen[keep])[0]
         misfit = np.abs(seen - design @ [level, tilt])
         keep = misfit <= 6 * np.median(misfit) + 1e-9
-    variance = np.mean(misfit[keep] ** 2) * np.linalg.pinv(design[keep].T @ design[keep])[1, 1]
+    variance = np.mean(misfit[keep] ** 2) * covariance_from_jacobian(design[keep])[1, 1]
     # A share spread evenly from 0 to 1 has a variance of 1/12.
     trust = 1 / (1 + 12 * variance) if level > 0.1 else 0.0
     share = 0.5 + trust * (tilt / max(level, 0.1) - 0.5)

@@ -10,10 +10,17 @@ from sparge.core import HoldupProfile, ProfileEstimate
 from sparge.core.arrays import Floats
 from sparge.core.fitting import fit_least_squares
 from sparge.ert.mixture import MixtureLaw
+from sparge.holdup import Observation, Station
 
 _USUAL_EXPONENT = 2.0
 _EXPONENT_SPREAD = 0.6  # sd of its logarithm: from 0.6 to 6.6 at two sd
 _HOLDUP_RANGE = (-1.5, 0.98)
+NODES = np.sin(np.linspace(0, np.pi / 2, 14))  # radii; closer at the wall, where a ring sees most
+
+
+def _holdup(values: Floats, xi: Floats) -> Floats:
+    mean, bulge, exponent = values[0], values[1], np.exp(values[2])
+    return mean + bulge * (1 - (exponent + 2) / 2 * xi**exponent)
 
 
 @dataclass(frozen=True)
@@ -31,8 +38,7 @@ class RadialModel:
 
     def holdup(self, values: Floats) -> Floats:
         """Holdup at `radii`."""
-        mean, bulge, exponent = values[0], values[1], np.exp(values[2])
-        return mean + bulge * (1 - (exponent + 2) / 2 * self.radii**exponent)
+        return _holdup(values, self.radii)
 
     def holds(self, values: Floats) -> bool:
         """Whether the profile stays within the range that the model can represent."""
@@ -49,7 +55,10 @@ class RadialModel:
 
 @dataclass(frozen=True)
 class RadialFit:
-    """Fitted (mean, b, ln m) with their covariance; `gains` is d values / d data."""
+    """Fitted (mean, b, ln m) with their covariance; `gains` is d values / d data.
+
+    `data` have the errors `sd`, whose effect alone is `noise_covariance`.
+    """
 
     model: RadialModel
     values: Floats
@@ -57,6 +66,9 @@ class RadialFit:
     fitted: Floats
     gains: Floats
     sound: bool
+    data: Floats
+    sd: Floats
+    noise_covariance: Floats
 
     @property
     def gain(self) -> Floats:
@@ -95,6 +107,29 @@ class RadialFit:
         profile = HoldupProfile(mean, float(exponent), float(half * bulge / centre))
         return ProfileEstimate(profile, covariance)
 
+    def observation(self, mean: float, mean_sd: float) -> Observation:
+        """The readings as equations for the holdup at `NODES`, for a fit with other instruments.
+
+        They are linearised about this fit, and compressed to as many as there are nodes without
+        loss. They are moved to the series' `mean`, and have all the errors that it has.
+        """
+        model, step = self.model, 1e-5
+        holdup = np.clip(model.holdup(self.values), *_HOLDUP_RANGE)
+        bumps = make_interp_spline(NODES, np.eye(NODES.size), k=3)(model.radii).T
+        changed = np.array([model.predict(model.law.ratio(holdup + step * it)) for it in bumps])
+        basis, kernel = np.linalg.qr(((changed - self.fitted) / (step * self.sd)).T)
+        own = _holdup(self.values, NODES)
+        data = basis.T @ ((self.data - self.fitted) / self.sd) + kernel @ (
+            own + mean - self.values[0]
+        )
+        slopes = (
+            np.array([_holdup(self.values + it, NODES) - own for it in step * np.eye(3)]) / step
+        )
+        variances, axes = np.linalg.eigh(self.covariance - self.noise_covariance)
+        wander = np.sqrt(max(mean_sd**2 - self.covariance[0, 0], 0)) * own / own.mean()
+        errors = np.vstack([(axes * np.sqrt(np.maximum(variances, 0))).T @ slopes, wander])
+        return Observation(Station("ert"), NODES, kernel, data).widened(errors)
+
 
 def fit_radial(
     model: RadialModel, data: Floats, sd: Floats, exponent: float | None = None
@@ -115,4 +150,7 @@ def fit_radial(
     fit = fit_least_squares(residuals, start, lower=lower, upper=upper)
     gains = (fit.covariance @ fit.jacobian.T)[:, :-1] / sd
     sound = fit.converged and not fit.at_bound[:2].any() and model.holds(fit.values)
-    return RadialFit(model, fit.values, fit.covariance, model(fit.values), gains, sound)
+    fitted = model(fit.values)
+    return RadialFit(
+        model, fit.values, fit.covariance, fitted, gains, sound, data, sd, fit.covariance
+    )

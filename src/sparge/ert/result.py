@@ -10,6 +10,7 @@ from sparge.core import Flag, ProfileEstimate
 from sparge.core.arrays import Floats, Integers
 from sparge.ert.pattern import Pattern
 from sparge.ert.segmentation import Segmentation
+from sparge.holdup import Observation
 
 MeanSource = Literal["profile_2d", "profile_3d", "image_2d", "image_3d", "outlines"]
 
@@ -39,6 +40,8 @@ class RingResult:
     mean_from: MeanSource
     profile: ProfileEstimate | None
     """None if the mean is the image's, or if no gas shows on the axis."""
+    observation: Observation | None
+    """The readings as equations for `sparge.holdup.fit_jointly`; None where `profile` is."""
     phases: Segmentation | None
     """If `segment` was asked for."""
     pattern: Pattern

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from sparge.core import Flag
 from sparge.core.arrays import Floats
 from sparge.core.errors import InputError, require_positive
+from sparge.core.statistics import variance_of_mean
 from sparge.ert import faults, quality, screening, sections
 from sparge.ert.axial import Levels, find_levels
 from sparge.ert.contact import Contact, fit_contact
@@ -25,7 +26,6 @@ from sparge.ert.radial import RadialFit, RadialModel, fit_radial
 from sparge.ert.record import Record, prepare_record
 from sparge.ert.result import MeanSource, RingResult
 from sparge.ert.series import LayeredSeries, layered_series
-from sparge.holdup.averaging import variance_of_mean
 
 # The share of the signal that the forward model cannot be trusted to, however quiet the data.
 _MODEL_ERROR = 0.003
@@ -121,6 +121,7 @@ def reconstruct(
         mean_holdup_sd=sd,
         mean_from=source,
         profile=profile,
+        observation=fit.observation(mean, sd) if fit and profile else None,
         phases=phases,
         pattern=pattern,
         order=f"{describe(pattern)}; {signs}",

@@ -78,7 +78,9 @@ class ProfileModel:
                 misses = level * (seen.kernel @ shape(seen.xi) if seen.shape else seen.kernel.sum())
                 if seen.shape:
                     name = seen.station.instrument
-                    misses += wave @ bends.reshape(-1, 2)[shaping.index(name)] * self.distortions[name]
+                    misses += (
+                        wave @ bends.reshape(-1, 2)[shaping.index(name)] * self.distortions[name]
+                    )
                 parts.append(misses - seen.data)
             if root is None:
                 parts.append(np.array([values[0] - (own.mean() if count else centre)]) / 1e-4)

@@ -15,7 +15,7 @@ from sparge.holdup.observations import Station
 _OWN_PART = 0.5  # of the allowance, by which one ring or pair of taps may differ from its fellows
 _UNSTATED_PLACE = 0.15  # of the height: how far from the middle a station without one may be
 _BEND = 0.1  # of the trend, by which the holdup may leave a straight line
-_UNBOUNDED = 1.0  # as an offset of a holdup
+_UNBOUNDED = 30.0  # as an offset of a holdup
 
 
 @dataclass(frozen=True)

@@ -8,14 +8,13 @@ import numpy as np
 from sparge.core import Flag, HoldupProfile, InputError, ProfileEstimate
 from sparge.core.arrays import Floats
 from sparge.core.errors import require_positive
-from sparge.holdup import disputes
+from sparge.holdup import checks, disputes
 from sparge.holdup.disputes import Verdict
 from sparge.holdup.fitting import Fitted, ProfileModel
 from sparge.holdup.heights import Average, Heights
 from sparge.holdup.observations import Observation, Station, observe_estimate, observe_mean
 
 _SHAPE_PART = 0.5  # of the allowance, for each of the two waves that distort a shape
-_STEEP = 0.3  # of the mean, from bottom to top
 
 
 @dataclass(frozen=True)
@@ -91,10 +90,14 @@ def fit_jointly(
     variance = _widened(estimate, heights, free, means, level) + heights.remoteness**2
     covariance = estimate.covariance.copy()
     covariance[0, 0] = variance
-    estimate, bounded = _bounded(replace(estimate, covariance=covariance))
+    if any(flag.name == "shapes_disagree" for flag in flags):
+        walls = np.array([alone[n].estimate.profile.wall_parameter for n in _shaping(observations)])
+        furthest = np.abs(np.clip(walls, 0, 1) - estimate.profile.wall_parameter).max()
+        covariance[2, 2] = max(covariance[2, 2], furthest**2 / 4)
+    estimate, bounded = checks.bounded(replace(estimate, covariance=covariance))
     trend, trend_sd, chance = heights.unevenness(free.levels, free.noise)
     flags += [*_level_flags(heights.instruments, means, sd, level, estimate), *bounded]
-    flags += _height_flags(estimate.profile.mean, trend, trend_sd, chance)
+    flags += checks.height_flags(estimate.profile.mean, trend, trend_sd, chance)
     placed = column_height or any(np.isfinite(each.lower) for each in stations)
     weights = heights.members @ Average.of(free.levels, free.noise + spread).weights
     return JoinedProfile(
@@ -102,7 +105,7 @@ def fit_jointly(
         means,
         sd,
         np.where(np.equal(heights.instruments, level.culprit), 0.0, weights),
-        (*flags, *impossible(estimate)),
+        (*flags, *checks.impossible(estimate)),
         heights.instruments,
         stations,
         free.levels,
@@ -233,50 +236,3 @@ def _level_flags(
         )
     elif verdict.disputed:
         yield disputes.means_differ(", ".join(f"{name} {text}" for name, text in read.items()))
-
-
-def _height_flags(mean: float, trend: float, trend_sd: float, chance: float) -> Iterator[Flag]:
-    steep = abs(trend) > max(3 * trend_sd, _STEEP * abs(mean))
-    if steep or chance < disputes.SHAPE_CHANCE:
-        how = (
-            f"changes by {trend:+.3f} ± {trend_sd:.3f} from bottom to top"
-            if steep
-            else "differs from one height to the next by more than a steady trend"
-        )
-        yield Flag(
-            "varies_with_height",
-            f"The holdup {how}. The joint mean allows for that, but the models take the holdup "
-            "as the same at all heights.",
-            "Leave out rings and taps near the distributor or the foam. If the column should be "
-            "uniform, check each one's reference or zero.",
-        )
-
-
-def _bounded(estimate: ProfileEstimate) -> tuple[ProfileEstimate, list[Flag]]:
-    """With the wall parameter in [0, 1], and a flag if it lay outside by more than chance."""
-    wall = estimate.profile.wall_parameter
-    kept = float(np.clip(wall, 0, 1))
-    bounded = replace(estimate, profile=replace(estimate.profile, wall_parameter=kept))
-    if abs(wall - kept) <= 2 * estimate.sd[2]:
-        return bounded, []
-    flag = Flag(
-        "profile_on_bound",
-        f"The data ask for a wall parameter of {wall:.2f} ± {estimate.sd[2]:.2f}. It was set to "
-        f"{kept:g}, the nearest that the models accept; the mean holdup is not affected.",
-        "Distrust modelled velocities: the power law cannot rise towards the wall, or fall below "
-        "zero there.",
-    )
-    return bounded, [flag]
-
-
-def impossible(estimate: ProfileEstimate) -> Iterator[Flag]:
-    """A flag if no column can have this profile."""
-    try:
-        estimate.profile.require_physical()
-    except InputError as error:
-        yield Flag(
-            "impossible_holdup",
-            str(error),
-            "No model can use this profile. Unless the vessel held no gas, check that the "
-            "reference and gassed files are not swapped.",
-        )

@@ -24,6 +24,7 @@ from sparge.io.netcdf import Result
 from sparge.steps.ert_rings import Recorded, Rig, about
 from sparge.steps.inputs import Inputs
 from sparge.steps.profiles import add_profiles
+from sparge.steps.rings import add_equations
 
 _TUBES = Flag(
     "tubes_not_modelled",
@@ -227,6 +228,7 @@ def compute(inputs: Inputs) -> Result:
     for name in ("mean_from", "regularisation"):
         result.add(name, [getattr(ring, name) for ring in rings], "ring")
     add_profiles(result, list(_estimates(rings)), inputs.radius, "ring")
+    add_equations(result, [ring.observation for ring in rings])
     _add_series(result, rings, times)
     _add_readings(result, rings)
     _add_phases(result, rings)

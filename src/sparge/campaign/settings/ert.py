@@ -179,7 +179,7 @@ class Ert(Section):
     absolute: Absolute | None = Field(
         None, description="Images from the voltages alone, for rings that have no reference."
     )
-    systematic_sd: Allowance = 0.015
+    systematic_sd: Allowance = 0.006
 
     @model_validator(mode="after")
     def _rings_are_complete(self) -> Self:

@@ -10,6 +10,7 @@ from sparge.campaign.settings.values import (
     Density,
     Length,
     Number,
+    Position,
     Section,
     TableFile,
     one_of,
@@ -97,6 +98,9 @@ class Gamma(Section):
     empty: BaseScanFiles = Field(description="Scan of the empty column, or a list of repeats.")
     full: BaseScanFiles = Field(description="Scan of the column full of liquid, or a list.")
     operating: ScanFiles = Field(description="Scan with the gas on, or a list.")
+    height: Position | None = Field(
+        None, description="Of the scan above the distributor; by default near the middle."
+    )
     source_radius: Length | None = Field(
         None, description="Distance of a fan beam's source from the axis."
     )

@@ -20,7 +20,7 @@ class Pressure(TableFile):
     window: tuple[Instant, Instant] | None = Field(
         None, description="Start and end of the steady part, over which the mean is taken."
     )
-    systematic_sd: Allowance = 0.01
+    systematic_sd: Allowance = 0.005
 
     @model_validator(mode="after")
     def _spans_run_forward(self) -> Self:

@@ -26,7 +26,7 @@ def _media(run: dict[str, Any]) -> list[str]:
 def stages(run: dict[str, Any]) -> Iterator[Stage]:
     if not run["gamma"]:
         return
-    keys = [f"gamma.{key}" for key in run["gamma"] if key != "systematic_sd"]
+    keys = [f"gamma.{key}" for key in run["gamma"] if key not in ("height", "systematic_sd")]
     required = ["column.diameter", *_SCANS, *_media(run)]
     yield Stage("gamma", required, [*keys, "column.tubes", "column.wall"])
     if run["gamma"]["three_phase"]:
