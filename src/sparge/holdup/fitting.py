@@ -40,7 +40,7 @@ class ProfileModel:
     usual: HoldupProfile = _USUAL
     held: bool = False
 
-    def rough_level(self, seen: Observation) -> float:
+    def _rough_level(self, seen: Observation) -> float:
         """The level that suits the data if the shape is the usual one."""
         if not seen.level:
             return self.usual.mean
@@ -62,7 +62,7 @@ class ProfileModel:
         """
         levelled = [index for index, each in enumerate(observations) if each.level]
         shaping = list(dict.fromkeys(o.station.instrument for o in observations if o.shape))
-        rough = np.array([self.rough_level(each) for each in observations])
+        rough = np.array([self._rough_level(each) for each in observations])
         waves = [each.kernel @ radial_waves(each.xi).T for each in observations]
         root = None if spread is None else np.linalg.cholesky(spread)
         count, start = len(levelled), self._start

@@ -68,7 +68,7 @@ def fit_jointly(
         HoldupProfile(0.0, exponent or 2.0, wall_parameter),
         held=exponent is not None,
     )
-    rough = float(np.median([model.rough_level(each) for each in observations if each.level]))
+    rough = float(np.median(model.fit([each for each in observations if each.level]).levels))
     model = replace(model, usual=replace(model.usual, mean=rough))
     alone = {
         name: model.fit([each for each in observations if each.station.instrument == name])

@@ -34,8 +34,8 @@ def _profiles(axes: Axes, data: Dataset) -> None:
     band(axes, data, "holdup_profile", color="black", label="Joint")
     for name, profile in zip(data.shape_source.values, data.source_profile.values, strict=True):
         label, colour, marker = _INSTRUMENTS[name]
-        style = {"color": colour, "marker": marker, "markevery": 7, "linewidth": 0.8}
-        axes.plot(100 * data.r.values, profile, "--", label=f"{label} alone", **style)
+        r, label = 100 * data.r.values, f"{label} alone"
+        axes.plot(r, profile, f"--{marker}", color=colour, markevery=7, linewidth=0.8, label=label)
     axes.legend(loc="lower left")
     _frame_profile(axes)
 
