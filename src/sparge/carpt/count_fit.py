@@ -18,6 +18,7 @@ from sparge.carpt.rig import Rig
 from sparge.carpt.slips import find_slips
 from sparge.core.arrays import Booleans, Floats, Integers
 from sparge.core.fitting import fit_least_squares
+from sparge.core.statistics import NORMAL_MEDIAN_SIZE
 
 REJECTED = 5.0  # standard deviations from the model at which a count is left out
 _USUAL_SHAPE = np.array([np.log(2.0), 0.5])
@@ -259,4 +260,4 @@ def _scatter(measured: Floats, model: Floats, samples: float, detectors: int) ->
     trials = np.geomspace(_LEAST_SCATTER, 3, 80)
     sizes = np.median(np.abs(_standardise(measured, model, samples, trials[:, None])), axis=1)
     freedom = max(1 - 1.5 * detectors / len(model), 0.25)  # fitted parameters shrink residuals
-    return float(np.interp(-0.6745 * np.sqrt(freedom), -sizes, trials))
+    return float(np.interp(-NORMAL_MEDIAN_SIZE * np.sqrt(freedom), -sizes, trials))

@@ -11,6 +11,7 @@ from sparge.carpt.compiled import compiled
 from sparge.carpt.rig import list_rows
 from sparge.core import Flag, InputError
 from sparge.core.arrays import Floats
+from sparge.core.series import usual_interval
 
 LONGEST_STEP = 1.5  # usual intervals; a longer one is a gap
 _BLOCKS = 200
@@ -49,7 +50,8 @@ def checked_track(time: ArrayLike, positions: ArrayLike) -> tuple[Floats, Floats
             f"{clock.size} times."
         )
     timed = np.isfinite(clock)
-    intervals = np.diff(clock if timed.all() else clock[timed])
+    timed_clock = clock if timed.all() else clock[timed]
+    intervals = np.diff(timed_clock)
     if (intervals <= 0).any():
         backwards = np.zeros(len(clock), dtype=bool)
         backwards[np.flatnonzero(timed)[1:]] = intervals <= 0
@@ -60,9 +62,7 @@ def checked_track(time: ArrayLike, positions: ArrayLike) -> tuple[Floats, Floats
     known = timed & np.isfinite(points[:, 0] + points[:, 1] + points[:, 2])
     if not (known[1:] & known[:-1]).any():
         raise InputError("The track has no two successive positions, so it gives no velocity.")
-    # The median alone would be off by up to a tick of a coarse clock.
-    usual = intervals <= LONGEST_STEP * np.median(intervals)
-    return clock, points, float(intervals.mean(where=usual))
+    return clock, points, usual_interval(timed_clock)
 
 
 def cut_track(

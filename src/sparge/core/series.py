@@ -7,6 +7,15 @@ from sparge.core.arrays import Booleans, Floats, Integers
 _ROUNDING = 1e-9  # s: keeps a sample that lies exactly on a window's edge inside it
 
 
+def usual_interval(time: Floats) -> float:
+    """The mean spacing of rising times, without the gaps of more than 1.5 median spacings.
+
+    The median alone would be off by up to a tick of a coarse clock.
+    """
+    intervals = np.diff(time)
+    return float(intervals.mean(where=intervals <= (1.5 + 1e-6) * np.median(intervals)))
+
+
 def running_mean(time: Floats, values: Floats, span: float) -> Floats:
     """The mean of the known values in a window of `span` s centred on each. NaN stays NaN."""
     known = np.isfinite(values)

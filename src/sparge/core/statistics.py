@@ -4,7 +4,7 @@ import numpy as np
 
 from sparge.core.arrays import Floats
 
-_MEDIAN_SIZE = 0.6744897501960817  # of a standard normal value
+NORMAL_MEDIAN_SIZE = 0.6744897501960817  # the median of |x| for a standard normal x
 
 
 def robust_sd(values: Floats, *, about: float | None = None) -> float:
@@ -15,7 +15,7 @@ def robust_sd(values: Floats, *, about: float | None = None) -> float:
     if not values.size:
         return 0.0
     centre = np.median(values) if about is None else about
-    return float(np.median(np.abs(values - centre))) / _MEDIAN_SIZE
+    return float(np.median(np.abs(values - centre))) / NORMAL_MEDIAN_SIZE
 
 
 def samples_per_independent(residuals: Floats) -> float:

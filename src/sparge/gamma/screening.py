@@ -4,6 +4,7 @@ import numpy as np
 
 from sparge.core import Flag, InputError
 from sparge.core.arrays import Booleans, Floats, Integers
+from sparge.core.statistics import robust_sd
 from sparge.gamma.chords import is_impossible, select_rays
 from sparge.gamma.pooling import ZERO_IS_A_FAULT_ABOVE, Transmission
 from sparge.gamma.rays import SAME_CHORD, Rays, group
@@ -88,7 +89,7 @@ def _spikes(detector: Integers, holdup: Floats, sd: Floats) -> Booleans:
     # Each detector less the cubic through its four neighbours. One that is off by b shows as b, and
     # as -2b/3 on either side, which no edge or bend in the holdup does.
     bulge = mean[2:-2] - (4 * (mean[1:-3] + mean[3:-1]) - mean[:-4] - mean[4:]) / 6
-    noise = 1.48 * np.median(np.abs(bulge)) + 1.4 / np.sqrt(weight[2:-2])
+    noise = robust_sd(bulge, about=0) + 1.4 / np.sqrt(weight[2:-2])
     own = bulge[1:-1]
     unlike = np.maximum(np.abs(bulge[:-2] + 2 * own / 3), np.abs(bulge[2:] + 2 * own / 3))
     faulty = np.abs(own) > np.maximum(np.maximum(6 * noise[1:-1], 5 * unlike), _SPIKE)
@@ -98,7 +99,7 @@ def _spikes(detector: Integers, holdup: Floats, sd: Floats) -> Booleans:
 def outliers(residual: Floats, sd: Floats) -> Booleans:
     """Rays whose holdup is grossly off the image's, and far beyond the scatter of the others."""
     scores = np.abs(residual) / sd
-    return (scores > 8 * max(1.0, 1.48 * float(np.median(scores)))) & (np.abs(residual) > _GROSS)
+    return (scores > 8 * max(1.0, robust_sd(scores, about=0))) & (np.abs(residual) > _GROSS)
 
 
 def misfit_flags(scores: Floats) -> list[Flag]:

@@ -12,6 +12,7 @@ from scipy.optimize import isotonic_regression
 from sparge.core import Flag
 from sparge.core.arrays import Floats
 from sparge.core.errors import InputError
+from sparge.core.fitting import covariance_from_jacobian
 
 Method = Literal["monotone", "line", "power"]
 _FEWEST = 3
@@ -118,7 +119,7 @@ def _fit(method: Method, x: Floats, y: Floats) -> tuple[Callable[[Floats], Float
     design = np.column_stack([np.ones(u.size), u])
     first, second = np.linalg.lstsq(design, v)[0]
     scatter = ((v - first - second * u) ** 2).sum() / max(u.size - 2, 1)
-    covariance = scatter * np.linalg.inv(design.T @ design)
+    covariance = scatter * covariance_from_jacobian(design)
     if method == "line":
         return lambda at: first + second * at, np.array([first, second]), covariance
     factor = np.exp(first)

@@ -11,7 +11,7 @@ from sparge.core import Flag
 from sparge.core.arrays import Floats
 from sparge.core.constants import GRAVITY
 from sparge.core.errors import InputError, require_positive
-from sparge.holdup.averaging import variance_of_mean
+from sparge.core.statistics import variance_of_mean
 
 Legs = Literal["dry", "liquid"]
 _CLOSE_PACKING = 0.74

@@ -3,21 +3,17 @@
 import numpy as np
 
 from sparge.core.arrays import Booleans, Floats
+from sparge.core.statistics import robust_sd
 from sparge.ert.pattern import Pattern
 
 _FEWEST = 8
-
-
-def robust_sd(values: Floats) -> float:
-    """The sd of normal values about zero, from their median size."""
-    return 1.4826 * float(np.sort(np.abs(values))[values.size // 2]) if values.size else 0.0
 
 
 def fixed_and_relative(residuals: Floats, size: Floats) -> tuple[float, float]:
     """a and b of ``sd = hypot(a, b size)``, from the smallest third and largest sixth."""
     order = np.argsort(np.abs(size))
     small, large = order[: order.size // 3 + 1], order[-order.size // 6 :]
-    low, high = (robust_sd(residuals[part]) ** 2 for part in (small, large))
+    low, high = (robust_sd(residuals[part], about=0) ** 2 for part in (small, large))
     least, most = (np.median(size[part] ** 2) for part in (small, large))
     relative = max(high - low, 0) / max(most - least, 1e-300)
     return float(np.sqrt(max(low - relative * least, 0))), float(np.sqrt(relative))
@@ -40,7 +36,7 @@ def noise_levels(residuals: Floats, size: Floats, pattern: Pattern, floor: float
         *(pattern.carrying & pattern.sensing),
     ]
     for group in groups:
-        excess = robust_sd(residuals[group] / sd[group])
+        excess = robust_sd(residuals[group] / sd[group], about=0)
         if excess > (1.5 if group.sum() >= _FEWEST else 3):
             sd[group] *= excess
     return np.maximum(sd, np.abs(residuals) / 3)
