@@ -19,7 +19,7 @@ from sparge.io import limits
 from sparge.io.tables import TableSource
 
 SETTINGS_FILE = Path("config/config.yaml")
-_SHARED = ("column", "fluids", "origin")
+_SHARED = ("column", "fluids", "origin", "uncertainty")
 _MOST_COMPLAINTS = 10
 
 

@@ -8,14 +8,19 @@ from sparge.io.tables import TableSource, read_rows
 from sparge.io.tables.headings import split_heading
 
 _NAME_HEADINGS = ("run", "name")
+# The keys under which the user's own names follow, such as those of probes or headings.
+_BEFORE_NAMES = (
+    *("probes", "dip_tests", "calibrations", "columns", "units", "rows", "composition", "masks"),
+    *("radiotracer.detectors", "pressure.sections", "disengagement.planes", "outside"),
+)
 
 
 def parse_heading(heading: str) -> tuple[Keys, str]:
-    """Keys and unit. A number picks an entry of a list, and names of probes keep their case."""
+    """Keys and unit. A number picks an entry of a list, and the user's names stay as typed."""
     name, unit = split_heading(heading) if heading.rstrip()[-1:] in ("]", ")") else (heading, "")
     keys: list[str | int] = []
     for part in (part.strip() for part in name.split(".")):
-        if keys[-1:] in (["probes"], ["columns"], ["units"], ["rows"]):
+        if any(keys[-len(path) :] == path for path in (key.split(".") for key in _BEFORE_NAMES)):
             keys.append(part)
         elif part.isdigit() and 0 < int(part) <= 1000:
             keys.append(int(part) - 1)
