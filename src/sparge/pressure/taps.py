@@ -17,6 +17,7 @@ Legs = Literal["dry", "liquid"]
 _CLOSE_PACKING = 0.74
 _NEGLIGIBLE = 0.005
 _MOST_ZERO_ERROR = 0.05
+_FEWEST_TO_JUDGE = 40  # samples, to tell clipping or a drift
 _LEAST_DRIFT = 0.05  # of the mean
 
 
@@ -94,7 +95,14 @@ def _record_flags(holdup: Floats, known: Floats, mean: float) -> Iterator[Flag]:
             f"{holdup.size - known.size} of {holdup.size} samples hold no pressure.",
             "Check the transmitter's range: values lost at one end of it bias the mean.",
         )
-    if known.size < 40:
+    if known.size == 1:
+        yield Flag(
+            "single_reading",
+            "The record holds one reading, so its statistical uncertainty is unknown and counts "
+            "as zero.",
+            "Record for a minute or more, or raise pressure.systematic_sd to cover the scatter.",
+        )
+    if known.size < _FEWEST_TO_JUDGE:
         return
     ends = max((known == known.max()).sum(), (known == known.min()).sum())
     if np.unique(known).size > 20 and ends > max(0.02 * known.size, 3 * _usual_repeats(known)):
