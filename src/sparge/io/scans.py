@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from sparge.core import InputError
+from sparge.core import Flag, InputError
 from sparge.core.arrays import Floats
 from sparge.gamma.scans import USUAL_VIEW, Scan, fan_angles, fan_offsets
+from sparge.io.counts import rate_factor, read_counted
 from sparge.io.tables import Table
 from sparge.io.tables.stamps import elapsed_seconds
 
@@ -49,6 +50,10 @@ def _views(table: Table, stated: float | None) -> Floats | float:
 
 def _live_time(table: Table) -> Floats | float:
     if not table.find("live_time"):
+        if rate_factor(table, "counts"):
+            detail = f"{table.source.file} holds rates, which were taken to be counted for 1 s."
+            advice = "Add the column `live_time`: the uncertainties depend on it."
+            table.reading.flag(Flag("live_time_assumed", detail, advice))
         return 1.0
     live_time = table.numbers("live_time", "s", assume="s", complete=True)
     if (live_time <= 0).any():
@@ -72,7 +77,8 @@ def read_scan(
     A column of the table takes the place of `background`, which is a rate.
     """
     fan = _fan(table, detector_row)
-    offsets, counts = _offsets(table, fan, source_radius), table.numbers("counts")
+    offsets, live_time = _offsets(table, fan, source_radius), _live_time(table)
+    counts = read_counted(table, "counts", live_time)
     if (counts < 0).any():
         raise table.source.error(
             "the count is negative. Give raw counts, with no background taken off.",
@@ -85,7 +91,7 @@ def read_scan(
     if np.any(rate) and not table.find("live_time"):
         raise table.missing("live_time", "A background rate cannot be taken off without it.")
     views = _views(table, view)
-    return Scan(offsets, counts, _live_time(table), views, 0.0 if fan is None else fan, rate)
+    return Scan(offsets, counts, live_time, views, 0.0 if fan is None else fan, rate)
 
 
 def read_dates(table: Table) -> Floats | None:

@@ -1,7 +1,7 @@
 """A record of pressure differences."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection
 
 from sparge.core import InputError
 from sparge.core.arrays import Floats
@@ -13,8 +13,9 @@ from sparge.io.units import convert
 _WATER_HEAD = re.compile(r"(mm|cm|m|in)(?:ch)?[ _]?(?:h2o|wc|ws|wg)", re.IGNORECASE)
 
 
-def read_differences(table: Table, headings: Iterable[str]) -> dict[str, Floats]:
-    """Each column in Pa."""
+def read_differences(table: Table, headings: Collection[str]) -> dict[str, Floats]:
+    """The column under each of the `headings`, in Pa."""
+    table.require_distinct(headings)
     return {heading: _pascals(table, heading) for heading in headings}
 
 

@@ -21,10 +21,14 @@ _UNIT_FACTOR = r"(?:[^\W\d]+|%)(?:(?:\^|\*\*)?-?\d)?"
 _UNIT = re.compile(rf"(?:1? ?/ ?)?{_UNIT_FACTOR}(?: ?[ */.] ?{_UNIT_FACTOR}){{0,4}}")
 _QUANTITY = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,3})?)\s*(.*)")
 _SIGNAL_UNIT = re.compile(r"[munk]?(?:S(?:/[cm]?m)?|V|A|ohm|g/[lL])|volts?|ppm|%|counts?")
+_COUNT_RATE = re.compile(
+    r"(?P<kilo>k)?(?:cp[sm]|hz|(?:1|c|cts|counts?)? ?(?:/|per) ?(?:s|sec|second|min|minute)"
+    r"|(?:(?:cts|counts?)[ *])?(?:s|min)\^?-1)"
+)
 # Narrower than what pint accepts, which would take the headings t, x, c and a for units.
 _IN_TABLES = re.compile(
     rf"{_SIGNAL_UNIT.pattern}|[mcu]?m|inch|in|ft|[mu]?s|sec|seconds|min|minutes|h|hours|days?"
-    r"|deg|degrees?|rad|deg[CF]|K|[khM]?Pa|m?bar|psi|cps|cts|[mc]?m/s|Hz",
+    r"|deg|degrees?|rad|deg[CF]|K|[khM]?Pa|m?bar|psi|k?cp[sm]|cts|[mc]?m/s|Hz",
     re.IGNORECASE,
 )
 
@@ -39,6 +43,14 @@ def tidy(unit: str) -> str:
 def is_table_unit(text: str) -> bool:
     """Whether `text` is a unit that turns up in a heading or on a line of its own."""
     return _IN_TABLES.fullmatch(tidy(text)) is not None
+
+
+def per_second(unit: str) -> float | None:
+    """What turns a count rate in `unit`, such as cps or counts/min, into 1/s; None for no rate."""
+    found = _COUNT_RATE.fullmatch(tidy(unit).lower())
+    if not found:
+        return None
+    return (1000 if found["kilo"] else 1) / (60 if re.search("min|cpm", found[0]) else 1)
 
 
 def cf_signal_unit(unit: str) -> str:

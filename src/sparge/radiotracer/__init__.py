@@ -7,8 +7,8 @@ from sparge.radiotracer.kernels import (
     axial_weights,
     inventory_weights,
 )
-from sparge.radiotracer.levels import normalise, rise_time
 from sparge.radiotracer.responses import Responses, process_injections
+from sparge.radiotracer.shape import normalise, rise_time
 
 __all__ = [
     "HALF_LIVES",

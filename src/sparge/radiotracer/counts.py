@@ -8,6 +8,7 @@ import numpy as np
 from sparge.core import Flag, InputError
 from sparge.core.arrays import Floats
 from sparge.core.radiation import ISOTOPES
+from sparge.core.series import running_mean, runs, usual_interval
 
 _HOUR = 3600.0
 # In s. The first two are those of Gupta (2002), the rest the usual tabulated values.
@@ -25,6 +26,7 @@ HALF_LIVES = {
     "Ba-137m": 153.1,
     **{name: isotope.half_life for name, isotope in ISOTOPES.items()},
 }
+SMOOTHING = 2.0  # s
 _BACKGROUND_SPAN = 60.0  # s
 _FEWEST_GATES = 5
 _LARGEST_LOSS = 0.3
@@ -66,8 +68,12 @@ class Protocol:
 
     @property
     def smoothing(self) -> float:
-        """Length of the running mean from which extremes are taken, in s."""
-        return 0.0 if self.published else 2.0
+        """Length of the longest running mean from which extremes are taken, in s."""
+        return 0.0 if self.published else SMOOTHING
+
+    def gate_of(self, time: Floats) -> float:
+        """The counting time, in s, of a record with rows at `time`."""
+        return self.gate or usual_interval(time)
 
 
 @dataclass(frozen=True)
@@ -76,16 +82,6 @@ class Rates:
 
     values: Floats
     variance: Floats
-
-
-def running_mean(time: Floats, values: Floats, span: float) -> Floats:
-    """The mean of the known values within `span` seconds around each. NaN stays NaN."""
-    known = np.isfinite(values)
-    first = np.searchsorted(time, time - span / 2 - 1e-9)
-    last = np.searchsorted(time, time + span / 2 + 1e-9)
-    total, count = (np.append(0, np.cumsum(each)) for each in (np.where(known, values, 0), known))
-    means = (total[last] - total[first]) / np.maximum(count[last] - count[first], 1)
-    return np.where(known, means, np.nan)
 
 
 def true_rates(counts: Floats, gate: float, dead_time: float) -> Rates:
@@ -136,6 +132,26 @@ def background_of(time: Floats, rates: Rates, protocol: Protocol) -> tuple[float
 def decay_factor(time: Floats, half_life: float) -> Floats:
     """What brings a rate back to the activity at the injection."""
     return np.exp2(time / half_life)
+
+
+def gate_flags(time: Floats, protocol: Protocol) -> Iterator[Flag]:
+    """A flag if the rows' `time` (s) belies the one counting time that is taken for them all."""
+    gate, spacing = protocol.gate_of(time), np.diff(time)
+    too_close, too_wide = spacing < 0.75 * gate, spacing > 1.25 * gate
+    # A stated gate may well be shorter than the spacing; and a lone wide one is a lost row.
+    for odd in (too_close,) if protocol.gate else (too_close, too_wide):
+        starts, stops = runs(odd)
+        if (lasting := stops - starts >= _FEWEST_GATES).any():
+            start, stop = starts[lasting][0], stops[lasting][0]
+            yield Flag(
+                "gates_uneven",
+                f"From {time[start]:g} to {time[stop]:g} s the rows are "
+                f"{spacing[start:stop].mean():.3g} s apart, but each was taken to count for "
+                f"{gate:.3g} s.",
+                "Set `gate` to the true counting time. If that changed during the record, sum the "
+                "counts into equal gates.",
+            )
+            return
 
 
 def counting_flags(time: Floats, counts: Floats, gate: float, protocol: Protocol) -> Iterator[Flag]:

@@ -1,16 +1,16 @@
-"""The detectors of one level joined into one curve, and that curve's scale and timing."""
+"""The detectors of one level joined into one curve, and whether that curve is complete."""
 
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.signal import butter, sosfiltfilt
 
 from sparge.core import Flag, InputError
-from sparge.core.arrays import Booleans, Floats
-from sparge.radiotracer.counts import Protocol, Rates, running_mean
+from sparge.core.arrays import Floats
+from sparge.core.series import usual_interval
+from sparge.radiotracer.counts import Protocol, Rates
+from sparge.radiotracer.shape import on_plateau, scale_of
 
-_PLATEAU = 0.2  # of the time after the injection
 _DETECTABLE = 6.0  # standard errors
 
 
@@ -25,10 +25,6 @@ def average(rates: Rates) -> Rates:
     count = np.maximum(np.isfinite(rates.values).sum(axis=0), 1)
     variance = mean_of_known(np.where(np.isfinite(rates.values), rates.variance, np.nan))
     return Rates(mean_of_known(rates.values), variance / count)
-
-
-def _plateau(time: Floats) -> Booleans:
-    return time >= (1 - _PLATEAU) * time[-1]
 
 
 def sees_tracer(time: Floats, rates: Rates, background_variance: float) -> bool:
@@ -54,7 +50,7 @@ def relative_gains(time: Floats, net: Floats, protocol: Protocol) -> Floats:
     shared = np.isfinite(net).all(axis=0) & (time >= 0)
     if protocol.published or not protocol.equalise_gains or len(net) == 1:
         return np.ones(len(net))
-    late = shared & _plateau(time)
+    late = shared & on_plateau(time)
     if protocol.tracer != "gas" and late.any() and net[:, late].mean() > net[:, shared].mean() / 2:
         shared = late
     totals = net[:, shared].sum(axis=1)
@@ -68,7 +64,7 @@ def relative_gains(time: Floats, net: Floats, protocol: Protocol) -> Floats:
 
 def low_pass(time: Floats, values: Floats, cutoff: float) -> Floats:
     """A second-order Butterworth filter, run forward and backward. NaN stays NaN."""
-    step, known = float(np.median(np.diff(time))), np.isfinite(values)
+    step, known = usual_interval(time), np.isfinite(values)
     if cutoff >= 0.5 / step:
         raise InputError(f"`cutoff` must be below {0.5 / step:g} Hz, half the rate of the gates.")
     if not known.any():
@@ -83,48 +79,9 @@ def low_pass(time: Floats, values: Floats, cutoff: float) -> Floats:
     return np.where(known, np.interp(time, even, smooth), np.nan)
 
 
-def scale_of(time: Floats, curve: Floats, to: str, smoothing: float) -> float:
-    """The curve's ``maximum`` or final ``plateau`` after the injection; NaN if it has none."""
-    used = np.isfinite(curve) & (_plateau(time) if to == "plateau" else time >= 0)
-    if not used.any():
-        return float("nan")
-    if to == "plateau":
-        return float(curve[used].mean())
-    return float(running_mean(time[used], curve[used], smoothing).max())
-
-
-def normalise(
-    time: ArrayLike, curve: ArrayLike, *, to: str = "maximum", smoothing: float = 2.0
-) -> Floats:
-    """A curve over its ``maximum``, taken from a running mean of `smoothing` s, or its ``plateau``.
-
-    `time` counts from the injection; the plateau is its last fifth. Treat a prediction in the
-    same way as the measurement that it is compared with.
-    """
-    values = np.asarray(curve, dtype=float)
-    scale = scale_of(np.asarray(time, dtype=float), values, to, smoothing)
-    return values / scale if scale > 0 else np.full(values.shape, np.nan)
-
-
-def rise_time(time: ArrayLike, curve: ArrayLike, share: float, *, smoothing: float = 0.0) -> float:
-    """When a curve first reaches `share` of its maximum, in a running mean of `smoothing` s.
-
-    `time` counts from the injection. NaN if the curve is not seen to cross that level.
-    """
-    times, values = np.asarray(time, dtype=float), np.asarray(curve, dtype=float)
-    known = np.isfinite(values) & (times >= 0)
-    times, values = times[known], running_mean(times[known], values[known], smoothing)
-    if not (known.any() and values.max() > 0):
-        return float("nan")
-    level = share * values.max()
-    first = int(np.argmax(values >= level))
-    pair = slice(first - 1, first + 1)
-    return float(np.interp(level, values[pair], times[pair])) if first else float("nan")
-
-
 def ending_flags(time: Floats, level: Rates, protocol: Protocol) -> Iterator[Flag]:
     """Whether the record went on until the gas had left, or the liquid had mixed."""
-    late = _plateau(time) & np.isfinite(level.values)
+    late = on_plateau(time) & np.isfinite(level.values)
     if late.sum() < 4:
         return
     peak = scale_of(time, level.values, "maximum", protocol.smoothing)

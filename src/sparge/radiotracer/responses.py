@@ -1,4 +1,4 @@
-"""The processing protocol: from the counts of repeated injections to one response a level."""
+"""The responses of repeated injections, aligned and averaged to one for each level."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -8,17 +8,15 @@ import numpy as np
 from sparge.core import Flag, InputError
 from sparge.core.arrays import Floats
 from sparge.core.errors import require_positive
-from sparge.radiotracer import levels
+from sparge.core.series import running_mean, usual_interval
+from sparge.radiotracer import levels, shape
 from sparge.radiotracer.counts import (
+    SMOOTHING,
     Injection,
     Protocol,
     Rates,
-    background_of,
-    counting_flags,
-    decay_factor,
-    running_mean,
-    true_rates,
 )
+from sparge.radiotracer.injection import process_injection
 
 RISE_SHARES = (0.1, 0.5, 0.9)
 
@@ -49,138 +47,6 @@ class Responses:
     background_sd: Floats
     gain: Floats
     flags: list[Flag]
-
-
-@dataclass(frozen=True)
-class _Detector:
-    recorded: Floats
-    net: Rates
-    background: float
-    background_variance: float
-    sees_tracer: bool
-
-
-@dataclass(frozen=True)
-class _Level:
-    net: Rates
-    response: Rates
-    gains: Floats
-    detector_responses: Floats
-    asymmetry: float
-
-
-def _masked(injection: Injection, name: str, counts: Floats, flags: list[Flag]) -> Floats:
-    if missing := int(np.isnan(counts).sum()):
-        detail = f"{missing} of {counts.size} gates have no count, and are left out."
-        flags.append(Flag("gates_missing", detail, "Check the logger, if the gaps matter."))
-    for start, end in injection.masks.get(name, ()):
-        inside = (injection.time >= start) & (injection.time <= end)
-        if not inside.any():
-            raise InputError(f"the mask from {start:g} to {end:g} s holds no gate. Correct it.")
-        counts = np.where(inside, np.nan, counts)
-        detail = f"the counts from {start:g} to {end:g} s are masked."
-        flags.append(Flag("interval_masked", detail, "Check in the figure that the spike is gone."))
-    if not np.isfinite(counts[injection.time >= injection.injection_time]).any():
-        raise InputError("no count is left after the injection. Remove the detector.")
-    return counts
-
-
-def _detector(
-    injection: Injection, index: int, name: str, protocol: Protocol, flags: list[Flag]
-) -> _Detector:
-    time = injection.time - injection.injection_time
-    gate = protocol.gate or float(np.median(np.diff(time)))
-    counts = _masked(injection, name, injection.counts[index], flags)
-    flags += counting_flags(time, counts, gate, protocol)
-    rates, decay = (
-        true_rates(counts, gate, protocol.dead_time),
-        decay_factor(time, protocol.half_life),
-    )
-    corrected = Rates(rates.values * decay, rates.variance * decay**2)
-    background, variance, lowest = background_of(
-        time, corrected if protocol.published else rates, protocol
-    )
-    if lowest and not (protocol.published or protocol.background):
-        flags.append(
-            Flag(
-                "background_from_minimum",
-                "the counts before the injection are too few, or raised by the vial, so the "
-                f"background is the record's minimum, {background:.4g} counts a second.",
-                "Check in the figure that the counts return to the background, and mask any spike.",
-            )
-        )
-    net = corrected.values - background * (1 if protocol.published else decay)
-    above = Rates(rates.values - background, rates.variance)
-    seen = levels.sees_tracer(time, above, variance)
-    if not seen:
-        detail = "its counts never rise above the background, so it is left out."
-        flags.append(Flag("detector_silent", detail, "Check the detector and `injection_time`."))
-    recorded = injection.counts[index] / gate
-    return _Detector(recorded, Rates(net, corrected.variance), background, variance, seen)
-
-
-def _level(
-    time: Floats, detectors: Sequence[_Detector], protocol: Protocol, flags: list[Flag]
-) -> _Level:
-    live = np.array([each.sees_tracer for each in detectors])
-    values = np.array([each.net.values for each in detectors])
-    gains = np.full(live.size, np.nan)
-    if live.any():
-        gains[live] = levels.relative_gains(time, values[live], protocol)
-    values = values / gains[:, None]
-    variance = np.array([each.net.variance for each in detectors]) / gains[:, None] ** 2
-    net = levels.average(Rates(values, variance))
-    if protocol.published and protocol.tracer != "gas" and protocol.background != "before":
-        # The level's own minimum, since the source averages the detectors first.
-        net = Rates(net.values - np.fmin.reduce(net.values), net.variance)
-    flags += levels.ending_flags(time, net, protocol)
-    curve = levels.low_pass(time, net.values, protocol.cutoff) if protocol.cutoff else net.values
-    scale = levels.scale_of(time, curve, protocol.normalise, protocol.smoothing)
-    kept = 1.0  # the share of white noise's variance that passes the filter
-    if protocol.cutoff:
-        kept = min(1.0, 1.666 * protocol.cutoff * float(np.median(np.diff(time))))
-    response = Rates(curve / scale, kept * net.variance / scale**2)
-    asymmetry = np.nan
-    if (count := int(live.sum())) > 1:
-        excess = (values - net.values) ** 2 * count / (count - 1) - variance
-        asymmetry = np.sqrt(max(np.nanmean(excess[:, time >= 0]), 0)) / scale
-    return _Level(net, response, gains, values / scale, float(asymmetry))
-
-
-def _require_usable(injection: Injection, detectors: int) -> None:
-    time = injection.time
-    if injection.counts.shape != (detectors, time.size) or np.isinf(injection.counts).any():
-        raise InputError("the counts must be finite, with one row for each detector.")
-    if time.size < 10 or not (np.diff(time) > 0).all():
-        raise InputError("a record needs at least 10 gates, at rising times.")
-    if (time >= injection.injection_time).sum() < 5:
-        raise InputError(
-            f"the injection, at {injection.injection_time:g} s, is at or after the end of the "
-            f"record, which runs from {time[0]:g} to {time[-1]:g} s. Correct `injection_time`."
-        )
-
-
-def _injection(
-    injection: Injection, heights: Mapping[str, float], protocol: Protocol
-) -> tuple[list[_Detector], list[_Level], list[Flag]]:
-    _require_usable(injection, len(heights))
-    time, detectors, joined = injection.time - injection.injection_time, [], []
-    flags: list[Flag] = []
-    try:
-        for index, name in enumerate(heights):
-            subject, found = f"Detector {name}", list[Flag]()
-            detectors.append(_detector(injection, index, name, protocol, found))
-            flags += [flag.about(subject) for flag in found]
-        for height in sorted(set(heights.values())):
-            subject, found = f"Level {height:g} m", []
-            here = [d for d, z in zip(detectors, heights.values(), strict=True) if z == height]
-            joined.append(_level(time, here, protocol, found))
-            flags += [flag.about(subject) for flag in found]
-    except InputError as error:
-        raise InputError(f"{subject}: {error}") from error
-    if not any(each.sees_tracer for each in detectors):
-        raise InputError("no detector sees any tracer. Check `injection_time` and the columns.")
-    return detectors, joined, flags
 
 
 def _aligned(
@@ -221,7 +87,8 @@ def _with_scatter(time: Floats, each: Rates, protocol: Protocol) -> tuple[Floats
     squares = np.nansum((each.values - mean.values) ** 2, axis=0)
     spread = np.where(count > 1, squares / np.maximum(count - 1, 1), np.nan)
     steadied = [
-        running_mean(time, row, protocol.smoothing) for row in spread / np.maximum(count, 1)
+        running_mean(time, variance, shape.peak_smoothing(time, curve, protocol.smoothing))
+        for curve, variance in zip(mean.values, spread / np.maximum(count, 1), strict=True)
     ]
     return mean.values, np.sqrt(np.fmax(mean.variance, steadied)), np.sqrt(spread)
 
@@ -240,7 +107,7 @@ def process_injections(
     detectors, joined, flags = [], [], list(_repeat_flags(injections, protocol))
     for number, injection in enumerate(injections, 1):
         try:
-            own, its_levels, found = _injection(injection, heights, protocol)
+            own, its_levels, found = process_injection(injection, heights, protocol)
         except InputError as error:
             raise InputError(f"Injection {number}: {error}") from error
         detectors.append(own)
@@ -289,5 +156,6 @@ def process_injections(
 def _rise_times(time: Floats, response: Floats, sd: Floats) -> list[float]:
     """From a running mean just long enough to bring the noise down to 1 % of the maximum."""
     gates = (np.fmax.reduce(sd[time >= 0]) / (0.01 * np.fmax.reduce(response))) ** 2
-    smoothing = float(np.fmin(gates * np.median(np.diff(time)), 2.0))
-    return [levels.rise_time(time, response, share, smoothing=smoothing) for share in RISE_SHARES]
+    longest = shape.peak_smoothing(time, response, SMOOTHING)
+    smoothing = float(np.fmin(gates * usual_interval(time), longest))
+    return [shape.rise_time(time, response, share, smoothing=smoothing) for share in RISE_SHARES]

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from sparge.core import InputError
+from sparge.io.counts import read_counted
 from sparge.io.netcdf import Result
 from sparge.io.tables.timing import timed_rows
 from sparge.radiotracer import HALF_LIVES, Injection, Protocol, process_injections
@@ -17,7 +18,10 @@ _AS_SET = ("dead_time", "gate", "background", "normalise", "equalise_gains", "cu
 def _injection(inputs: Inputs, named: Mapping[str, Any]) -> Injection:
     settings = inputs.settings["radiotracer"]
     table, time = timed_rows(inputs.table(named))
-    counts = np.array([table.numbers(name) for name in settings["detectors"]])
+    table.require_distinct(settings["detectors"])
+    # A single row has no spacing; it is refused with the other records that are too short.
+    gate = _protocol(settings).gate_of(time) if time.size > 1 else 1.0
+    counts = np.array([read_counted(table, name, gate) for name in settings["detectors"]])
     start = (settings if named["injection_time"] is None else named)["injection_time"]
     return Injection(time, counts, start, named["masks"])
 

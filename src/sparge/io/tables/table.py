@@ -134,6 +134,15 @@ class Table:
             raise self.missing(name, f"Name it with `columns: {{{name}: HEADING}}`.")
         return column
 
+    def require_distinct(self, names: Iterable[str]) -> None:
+        """Refuse two of the `names` that mean one column, as `N1` and `n1` may."""
+        seen: dict[Column, str] = {}
+        for name in names:
+            if (other := seen.setdefault(self.require(name), name)) != name:
+                raise self.source.error(
+                    f"'{other}' and '{name}' in the settings mean the same column. Keep one."
+                )
+
     def missing(self, name: str, remedy: str) -> InputError:
         """The error for a column that is not there."""
         headings = [column.heading for column in self.columns if column.heading]
