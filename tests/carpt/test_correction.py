@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from sparge.carpt import Tracker, calibrate, cross_validate
-from sparge.carpt.process import fit_process
+from sparge.carpt.gaussian_process import fit_process
 from sparge.virtual.counters import calibration_points
 
 POINTS, SAMPLES = calibration_points(0.095, 0.3, count=150), 1000
