@@ -16,7 +16,9 @@ _SPELLINGS = {
     "MV": "mV", "secs": "s", "Seconds": "s", "Sec": "s", "mins": "min", "Minutes": "min",
     "hrs": "h", "Hours": "h", '"': "inch", "Volts": "V", "CM": "cm", "MM": "mm", "DEG": "deg",
     "microSiemens/cm": "uS/cm", "milliSiemens/cm": "mS/cm",
+    "PA": "Pa", "pa": "Pa", "MPA": "MPa", "Mpa": "MPa",
 }  # fmt: skip
+_PRESSURES = {unit.lower(): unit for unit in ("kPa", "hPa", "bar", "mbar", "psi", "mmHg")}
 _UNIT_FACTOR = r"(?:[^\W\d]+|%)(?:(?:\^|\*\*)?-?\d)?"
 _UNIT = re.compile(rf"(?:1? ?/ ?)?{_UNIT_FACTOR}(?: ?[ */.] ?{_UNIT_FACTOR}){{0,4}}")
 _QUANTITY = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,3})?)\s*(.*)")
@@ -37,7 +39,9 @@ def tidy(unit: str) -> str:
     """One spelling for a unit: no brackets, `u` for micro, `degC` for Celsius."""
     unit = unicodedata.normalize("NFKC", unit.replace("º", "°")).strip().strip("[]()").strip()
     unit = unit.replace("μ", "u").replace("·", "*").replace("−", "-").replace("Ω", "ohm")
-    return _SPELLINGS.get(unit, unit)
+    # A capital at the start of a heading's unit is not meant as megametres or megaseconds.
+    unit = re.sub(r"^M(?=(m|s|bar)\b)", "m", unit)
+    return _SPELLINGS.get(unit) or _PRESSURES.get(unit.lower(), unit)
 
 
 def is_table_unit(text: str) -> bool:
