@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from sparge.core.series import block_means, rise_time, running_mean, runs
+from sparge.core.series import block_means, rise_time, running_mean, runs, usual_interval
 
 
 def test_a_running_mean_goes_by_time_and_skips_what_is_missing():
@@ -28,3 +28,9 @@ def test_a_gaussian_reaches_half_its_height_at_the_known_time():
     found = rise_time(time, np.exp(-((time - 5) ** 2) / 2), 0.5)
 
     assert found == pytest.approx(5 - np.sqrt(2 * np.log(2)), abs=1e-4)
+
+
+def test_the_usual_interval_sees_through_a_coarse_clock_and_a_gap():
+    time = np.delete(np.arange(0, 20, 0.025).round(2), range(300, 400))
+
+    assert usual_interval(time) == pytest.approx(0.025, rel=1e-3)

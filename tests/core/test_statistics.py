@@ -4,7 +4,12 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from sparge.core.statistics import robust_sd, samples_per_independent, variance_of_mean
+from sparge.core.statistics import (
+    principal_errors,
+    robust_sd,
+    samples_per_independent,
+    variance_of_mean,
+)
 
 
 def autoregression(memory, shape, seed):
@@ -43,3 +48,11 @@ def test_the_variance_of_a_mean_is_that_seen_over_many_records():
 def test_constant_and_missing_values_give_no_made_up_variance():
     assert variance_of_mean(np.ones(9)) == variance_of_mean(np.ones(1)) == 0
     assert np.isnan(variance_of_mean(np.array([1.0, np.nan, 2.0, 3.0])))
+
+
+def test_principal_errors_add_up_to_a_covariance_with_a_held_parameter():
+    covariance = np.array([[4.0, 0, -1], [0, 0, 0], [-1, 0, 9]])
+
+    errors = principal_errors(covariance)
+
+    np.testing.assert_allclose(errors.T @ errors, covariance, atol=1e-12)

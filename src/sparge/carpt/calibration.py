@@ -13,7 +13,7 @@ from sparge.carpt.count_fit import CountFit, Unknowns
 from sparge.carpt.count_model import BUILD_UP, MEAN, MICROSECOND, by_kind, profile_from
 from sparge.carpt.efficiency import total_efficiency
 from sparge.carpt.efficiency_map import EfficiencyMap, build_map
-from sparge.carpt.process import Process
+from sparge.carpt.gaussian_process import Process
 from sparge.carpt.rig import Rig, as_points, list_rows
 from sparge.core import Flag, InputError, ProfileEstimate
 from sparge.core.arrays import Booleans, Floats

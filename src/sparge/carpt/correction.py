@@ -7,7 +7,13 @@ from scipy.optimize import brentq
 
 from sparge.carpt.count_fit import CountFit
 from sparge.carpt.count_model import by_kind
-from sparge.carpt.process import FEWEST_POINTS, MOST_POINTS, Process, fit_process, seen_from
+from sparge.carpt.gaussian_process import (
+    FEWEST_POINTS,
+    MOST_POINTS,
+    Process,
+    fit_process,
+    seen_from,
+)
 from sparge.core.arrays import Floats
 
 _CONVINCING = 12.0  # fall in the held-out deviance; chance gives that to about 1 detector in 1000

@@ -35,7 +35,7 @@ class GainTest:
         if working < max(unknowns + 3, 0.75 * size) or len(rows) < _FEWEST_ROWS:
             return None
         strength, some = weights * expected, slice(None, None, 1 + len(rows) // _PROBED_ROWS)
-        slopes = counts_at(response, record.results[:3, rows[some]].T)[1]
+        slopes = counts_at(response, record.positions[:, rows[some]].T)[1]
         pull = slopes * strength[some, None]
         covariance = position_covariance(strength[some], slopes, unknowns)
         absorbed = np.einsum("pid,pie->de", pull, np.einsum("pij,pjd->pid", covariance, pull))

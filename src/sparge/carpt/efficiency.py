@@ -10,7 +10,6 @@ within a fan, so a few Gauss nodes suffice, on whichever side of the crystal the
 """
 
 import math
-from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,18 +19,12 @@ from sparge.carpt.obstacles import add_depths
 from sparge.carpt.rig import Rig, as_points
 from sparge.core import HoldupProfile, InputError
 from sparge.core.arrays import Floats
+from sparge.core.quadrature import unit_gauss
 
 HOLDUP_RADII = np.linspace(0, 1, 65)  # relative radii between which the holdup is taken as linear
 
 
-@cache
-def _gauss(count: int) -> Floats:
-    """Nodes and weights on (0, 1), as two rows."""
-    nodes, weights = np.polynomial.legendre.leggauss(count)
-    return np.stack([(nodes + 1) / 2, weights / 2])
-
-
-_ALONG_PATH = _gauss(6)
+_ALONG_PATH = unit_gauss(6)
 
 
 def total_efficiency(
@@ -90,7 +83,7 @@ def integrate(
     total = np.zeros(len(points))
     slopes = np.zeros((len(points) if with_slopes else 0, len(gas)))
     points = np.ascontiguousarray(points)
-    fan = _gauss(3 * nodes if rig.tubes or rig.collimator else nodes)
+    fan = unit_gauss(3 * nodes if rig.tubes or rig.collimator else nodes)
     cylinders = rig.obstacles(detector, holdup)
     _sweep(points, setup, lines, cylinders, gas, fan, _ALONG_PATH, total, slopes)
     if with_slopes:
@@ -113,6 +106,8 @@ def _sweep(
     """Add every ray's share to `total`, and to `slopes` unless that has no rows.
 
     A row of `lines` holds the attenuation in liquid, wall and crystal, and photons per steradian.
+    `setup` holds the face (0 to 2), the axis (3 to 5), the crystal's radius and length, the bore's
+    radius, the wall's thickness, the heights of floor and surface (10, 11), and the build-up.
     """
     ax, ay, az, crystal, length = setup[3], setup[4], setup[5], setup[6], setup[7]
     bore, outer = setup[8], setup[8] + setup[9]

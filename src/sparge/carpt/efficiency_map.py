@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 
 from sparge.carpt.efficiency import integrate
-from sparge.carpt.process import Process, seen_from
+from sparge.carpt.gaussian_process import Process, seen_from
 from sparge.carpt.rig import Rig
 from sparge.core import HoldupProfile
 from sparge.core.arrays import Floats, Integers

@@ -10,9 +10,10 @@ from sparge.carpt.photons import Rays, aim_rays, interactions
 from sparge.carpt.rig import Rig, as_points
 from sparge.core import HoldupProfile, InputError
 from sparge.core.arrays import Floats
+from sparge.core.quadrature import unit_gauss
 
 ESTIMATORS = ("gupta", "larachi", "beam")
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+_NODES, _WEIGHTS = unit_gauss(8)
 
 
 @dataclass(frozen=True)
@@ -72,9 +73,9 @@ def estimate_efficiency(
 
 
 def _gauss_square(rays: int) -> tuple[Floats, Floats]:
-    nodes, weights = np.polynomial.legendre.leggauss(round(np.sqrt(rays)))
+    nodes, weights = unit_gauss(round(np.sqrt(rays)))
     fractions = np.reshape(np.meshgrid(nodes, nodes, indexing="ij"), (2, -1))
-    return (fractions + 1) / 2, np.outer(weights, weights).ravel() / 4
+    return fractions, np.outer(weights, weights).ravel()
 
 
 def _random_square(rays: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
@@ -104,8 +105,8 @@ def _transmission(
     wall = leave(rig.radius + rig.wall_thickness) - leave(rig.radius)
     end = np.where(heading[:, 2] > 0, *rig.ends(detector)[::-1]) - source[2]
     wet = np.minimum(leave(rig.radius), np.abs(end) / (np.abs(heading[:, 2]) + 1e-12))
-    path = source[:2] + (wet[:, None] * (_NODES + 1) / 2)[..., None] * heading[:, None, :2]
-    gas = (holdup or HoldupProfile(0.0))(np.linalg.norm(path, axis=2) / rig.radius) @ _WEIGHTS / 2
+    path = source[:2] + (wet[:, None] * _NODES)[..., None] * heading[:, None, :2]
+    gas = (holdup or HoldupProfile(0.0))(np.linalg.norm(path, axis=2) / rig.radius) @ _WEIGHTS
     depths = np.column_stack([wet * (1 - gas), wall]) @ rig.coefficients()[:, :2].T
     cylinders = rig.obstacles(detector, holdup)
     for ray in range(len(depths) if len(cylinders) else 0):

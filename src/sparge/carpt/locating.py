@@ -32,6 +32,21 @@ class Record:
     expected: Singles
     results: Floats
 
+    @property
+    def positions(self) -> Floats:
+        """x, y and z in m, as (3, row)."""
+        return self.results[:3]
+
+    @property
+    def variances(self) -> Floats:
+        """Those of the `positions`, in m²."""
+        return self.results[3:6]
+
+    @property
+    def deviance(self) -> Floats:
+        """Twice the log-likelihood by which each row falls short of a perfect fit."""
+        return self.results[6]
+
     def replace(self, detector: int, rows: Integers, counts: Singles | float) -> None:
         """Mask one detector's counts with NaN, or put them back."""
         self.seen[rows, detector] = counts
@@ -80,7 +95,7 @@ class Locator:
 
     def excess(self, record: Record) -> Floats:
         """Each row's deviance over that which chance gives once in 10,000 rows."""
-        return record.results[6] / self._poor_deviance[record.known]
+        return record.deviance / self._poor_deviance[record.known]
 
     def _by_baseline(self, baseline: Baseline, record: Record, rows: Integers) -> None:
         response, levels = self.response, record.levels[rows]

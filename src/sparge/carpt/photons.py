@@ -12,13 +12,12 @@ from numpy.polynomial.chebyshev import chebvander2d
 
 from sparge.carpt.compiled import compiled
 from sparge.core.arrays import Floats
-from sparge.core.radiation import MEV, Isotope, attenuation
+from sparge.core.radiation import ELECTRON_ENERGY, MEV, NAI_XCOM, Isotope, attenuation
 
-_ELECTRON = 0.51099895  # MeV
+_ELECTRON = ELECTRON_ENERGY / MEV
 _LOWEST, _HIGHEST = 0.05, 1.5  # MeV; a softer photon travels a third of a millimetre
-# NIST XCOM (Berger et al.) for NaI at 3667 kg/m³, in 1/m by MeV. `attenuation` starts at 0.2 MeV.
-_PHOTOELECTRIC = {0.05: 3690, 0.1: 536.1, 0.15: 168.4, 0.2: 74.05, 0.3: 23.77, 0.5: 6.175}
-_PHOTOELECTRIC |= {0.662: 3.142, 0.889: 1.641, 1.005: 1.266, 1.12: 1.012}
+# NIST XCOM (Berger et al.) for NaI at 3667 kg/m³, in 1/m by MeV. `NAI_XCOM` starts at 0.2 MeV.
+_PHOTOELECTRIC = {0.05: 3690, 0.1: 536.1, 0.15: 168.4} | dict(NAI_XCOM[:, ::2].tolist())
 _SOFT_COMPTON = {0.05: 42.41, 0.1: 41.95, 0.15: 39.28, 0.2: 36.68}
 _HISTORIES = 100_000  # at each point of the table of peak-to-total ratios
 _DEGREES = (2, 4)

@@ -10,7 +10,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sparge.carpt.process import FEWEST_POINTS, MOST_POINTS, Kernel, choose_kernel, seen_from
+from sparge.carpt.gaussian_process import (
+    FEWEST_POINTS,
+    MOST_POINTS,
+    Kernel,
+    choose_kernel,
+    seen_from,
+)
 from sparge.core.arrays import Booleans, Floats
 
 _SURE = 6.0  # standard errors of the shift

@@ -26,20 +26,20 @@ _OUTWARDS = np.vstack(
 )
 
 
-def beyond(points: Floats | None, results: Floats, radius: float) -> Booleans:
+def beyond(points: Floats | None, positions: Floats, variances: Floats, radius: float) -> Booleans:
     """Which positions lie outside the upright prism round `points`, by more than their noise.
 
-    The rows of `results` are x, y, z and their variances.
+    `positions` (m) and their `variances` are (3, sample).
     """
-    outside = np.zeros(results.shape[1], dtype=bool)
+    outside = np.zeros(positions.shape[1], dtype=bool)
     if points is not None:
         limits = (points[:, None] * _OUTWARDS).sum(axis=2).max(axis=0) + _REACH * radius
         # Only a position beyond the prism's inscribed cylinder can be outside it.
-        x, y, z = results[:3]
+        x, y, z = positions
         inner = max(limits[:-2].min(), 0)
         rows = np.flatnonzero((x * x + y * y >= inner**2) | (z > limits[-2]) | (-z > limits[-1]))
-        reach = np.einsum("ka,an->kn", _OUTWARDS, results[:3, rows])
-        noise = np.einsum("ka,an->kn", _OUTWARDS**2, np.minimum(results[3:6, rows], radius**2))
+        reach = np.einsum("ka,an->kn", _OUTWARDS, positions[:, rows])
+        noise = np.einsum("ka,an->kn", _OUTWARDS**2, np.minimum(variances[:, rows], radius**2))
         outside[rows] = (reach > limits[:, None] + 2 * np.sqrt(noise)).any(axis=0)
     return outside
 

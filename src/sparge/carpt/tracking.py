@@ -147,19 +147,15 @@ class Tracker:
         search = FaultSearch(self._locator, record, self._drift_limit)
 
         rig, active, unknowns = self._rig, self._active, self._locator.unknowns
-        (x, y, z), deviance, excess = (
-            record.results[:3],
-            record.results[6],
-            self._locator.excess(record),
-        )
-        located, variance = np.isfinite(deviance), record.results[3:6]
+        (x, y, z), excess = record.positions, self._locator.excess(record)
+        located, variance = np.isfinite(record.deviance), record.variances
         variance[variance <= 0] = np.inf
         on_boundary = x * x + y * y > rig.radius**2 * (1 - 2e-6)
         if self._fixed_z is None:
             on_boundary |= (z <= 0) | (z >= rig.height)
         else:
             variance[2, located] = 0
-        extrapolated = checks.beyond(self._calibrated, record.results, rig.radius)
+        extrapolated = checks.beyond(self._calibrated, record.positions, variance, rig.radius)
         sd, masked = np.sqrt(variance, out=variance).T, np.zeros(len(active), dtype=np.int64)
         for fault in search.faults:
             masked[np.flatnonzero(active)[fault.detector]] += len(fault.rows)
@@ -175,9 +171,9 @@ class Tracker:
             *checks.place_flags(located, on_boundary, excess > 1, extrapolated),
         )
         return Track(
-            positions=record.results[:3].T,
+            positions=record.positions.T,
             sd=sd,
-            deviance=deviance,
+            deviance=record.deviance,
             degrees_of_freedom=size - unknowns,
             poor_fit=excess > 1,
             far_off=excess > checks.GROSS,

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sparge.core.constants import DAY
+from sparge.core.elements import ELEMENTS
 from sparge.core.errors import InputError, require_positive
 
 MEV = 1.602176634e-13
-_DAY = 86400.0
 _AVOGADRO = 6.02214076e23
 _ELECTRON_RADIUS = 2.8179403e-15
-_ELECTRON_ENERGY = 0.51099895 * MEV
+ELECTRON_ENERGY = 0.51099895 * MEV
 
 
 @dataclass(frozen=True)
@@ -34,27 +35,11 @@ class Isotope:
 
 
 ISOTOPES = {
-    "Sc-46": Isotope((0.8893 * MEV, 1.1205 * MEV), (1.0, 1.0), 83.79 * _DAY),
-    "Cs-137": Isotope((0.6617 * MEV,), (0.851,), 30.08 * 365.25 * _DAY),
-    "Co-60": Isotope((1.1732 * MEV, 1.3325 * MEV), (0.9985, 1.0), 1925.3 * _DAY),
-    "Au-198": Isotope((0.4118 * MEV,), (0.956,), 2.694 * _DAY),
-    "Mn-54": Isotope((0.8348 * MEV,), (1.0,), 312.2 * _DAY),
-}
-
-# Atomic number and molar mass in kg/mol.
-_ELEMENTS = {
-    "H": (1, 1.008e-3),
-    "B": (5, 10.81e-3),
-    "C": (6, 12.011e-3),
-    "O": (8, 15.999e-3),
-    "Na": (11, 22.990e-3),
-    "Al": (13, 26.982e-3),
-    "Si": (14, 28.085e-3),
-    "Cl": (17, 35.45e-3),
-    "Cr": (24, 51.996e-3),
-    "Fe": (26, 55.845e-3),
-    "Ni": (28, 58.693e-3),
-    "I": (53, 126.904e-3),
+    "Sc-46": Isotope((0.8893 * MEV, 1.1205 * MEV), (1.0, 1.0), 83.79 * DAY),
+    "Cs-137": Isotope((0.6617 * MEV,), (0.851,), 30.08 * 365.25 * DAY),
+    "Co-60": Isotope((1.1732 * MEV, 1.3325 * MEV), (0.9985, 1.0), 1925.3 * DAY),
+    "Au-198": Isotope((0.4118 * MEV,), (0.956,), 2.694 * DAY),
+    "Mn-54": Isotope((0.8348 * MEV,), (1.0,), 312.2 * DAY),
 }
 
 
@@ -84,7 +69,7 @@ MATERIALS = {
 }
 
 # NIST XCOM (Berger et al.) for NaI at 3667 kg/m³: MeV, then Compton and photoelectric in 1/m.
-_XCOM = np.array(
+NAI_XCOM = np.array(
     [
         (0.2, 36.68, 74.05),
         (0.3, 32.49, 23.77),
@@ -120,11 +105,11 @@ def attenuation(material: str, energy: float, *, density: float | None = None) -
         )
     density = found.density if density is None else density
     require_positive(density=density)
-    log_energy, (log_table, _, log_photo) = math.log(energy / MEV), np.log(_XCOM.T)
+    log_energy, (log_table, _, log_photo) = math.log(energy / MEV), np.log(NAI_XCOM.T)
     compton = density * _per_kilogram(found, 1) * _klein_nishina(energy)
     crystal_electrons = _SODIUM_IODIDE.density * _per_kilogram(_SODIUM_IODIDE, 1)
-    free = [crystal_electrons * _klein_nishina(each * MEV) for each in _XCOM[:, 0]]
-    bound = float(np.interp(log_energy, log_table, 1 - _XCOM[:, 1] / free))
+    free = [crystal_electrons * _klein_nishina(each * MEV) for each in NAI_XCOM[:, 0]]
+    bound = float(np.interp(log_energy, log_table, 1 - NAI_XCOM[:, 1] / free))
     compton *= 1 - bound * _binding(found) / _binding(_SODIUM_IODIDE)
     last_slope = (log_photo[-1] - log_photo[-2]) / (log_table[-1] - log_table[-2])
     in_crystal = math.exp(
@@ -137,9 +122,9 @@ def attenuation(material: str, energy: float, *, density: float | None = None) -
 
 def _per_kilogram(material: Material, power: float) -> float:
     """The sum of ``Z^power`` over the atoms in one kilogram."""
-    parts = [(share, *_ELEMENTS[symbol]) for symbol, share in material.atoms.items()]
+    parts = [(share, *ELEMENTS[symbol]) for symbol, share in material.atoms.items()]
     total = sum(share * number**power for share, number, _ in parts)
-    return _AVOGADRO * total / sum(share * mass for share, _, mass in parts)
+    return _AVOGADRO * total / sum(share * grams / 1000 for share, _, grams in parts)
 
 
 def _binding(material: Material) -> float:
@@ -149,7 +134,7 @@ def _binding(material: Material) -> float:
 
 def _klein_nishina(energy: float) -> float:
     """Total scattering cross-section of a free electron, in m²."""
-    k = energy / _ELECTRON_ENERGY
+    k = energy / ELECTRON_ENERGY
     wide, log = 1 + 2 * k, math.log1p(2 * k)
     shape = (1 + k) / k**2 * (2 * (1 + k) / wide - log / k) + log / (2 * k) - (1 + 3 * k) / wide**2
     return 2 * math.pi * _ELECTRON_RADIUS**2 * shape

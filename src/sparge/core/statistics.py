@@ -18,6 +18,12 @@ def robust_sd(values: Floats, *, about: float | None = None) -> float:
     return float(np.median(np.abs(values - centre))) / NORMAL_MEDIAN_SIZE
 
 
+def principal_errors(covariance: Floats) -> Floats:
+    """Independent errors of one standard deviation, one a row, that together give `covariance`."""
+    variances, axes = np.linalg.eigh(covariance)
+    return (axes * np.sqrt(np.maximum(variances, 0))).T
+
+
 def samples_per_independent(residuals: Floats) -> float:
     """How many evenly spaced `residuals` about zero are worth one independent one; at least 1.
 

@@ -2,11 +2,11 @@
 
 from sparge.gamma.abel import AbelProfile, abel_inversion
 from sparge.gamma.attenuation import Reconstruction, reconstruct_attenuation
+from sparge.gamma.chord_analysis import ChordAnalysis, analyse_chords
 from sparge.gamma.chords import Chords, chord_holdups
 from sparge.gamma.gauge import fit_gauges, mean_from_pressure_drop, profile_from_gauge
 from sparge.gamma.hardening import fit_hardening
 from sparge.gamma.media import equivalent_holdup, mass_attenuation
-from sparge.gamma.plant import ChordAnalysis, analyse_chords
 from sparge.gamma.power_law import ProfileFit, fit_profile
 from sparge.gamma.scans import Scan, correct_scan, fan_angles, fan_offsets
 from sparge.gamma.section import Tube

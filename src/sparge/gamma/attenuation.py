@@ -78,7 +78,7 @@ class Reconstruction:
         net, steps = np.maximum(counts.counted - counts.background, 0), self.iterations
         steps = steps or _USUAL_ITERATIONS
         values = _PUBLISHED[self.method](lengths, counts.blank, net, start, steps)
-        return Solution(values, np.nan, steps)
+        return Solution(values, lengths @ values, np.nan, steps)
 
 
 @dataclass(frozen=True)
@@ -141,7 +141,7 @@ def reconstruct_attenuation(
         lengths = grid.lengths(rays[used])
         counts = Counts(scan.counts[used], blank[used], background[used])
         solution = how.solve(grid, lengths, counts, uniform_start(lengths, counts))
-        expected = counts.net(lengths @ solution.values) + counts.background
+        expected = counts.net(solution.depth) + counts.background
         # The most likely zero is still a fault if the whole scan would rarely hold one like it.
         faulty = (counts.counted == 0) & (expected > ZERO_IS_A_FAULT_ABOVE + np.log(used.sum()) / 2)
         if not faulty.any():

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sparge.core import Flag, HoldupProfile, InputError, ProfileEstimate
-from sparge.core.constants import GRAVITY
 from sparge.core.errors import require_positive
 from sparge.gamma.diagnostics import count_distances
 from sparge.gamma.power_law import fit_power_law
+from sparge.pressure.taps import holdup_from_pressure
 
 _OTHER_EXPONENT = 3.0
 
@@ -31,8 +31,11 @@ def mean_from_pressure_drop(
 
     `drop` is the true static difference in Pa; the liquid's density includes any solids.
     """
-    require_positive(tap_spacing=tap_spacing, excess_density_of_liquid=liquid_density - gas_density)
-    return (liquid_density - drop / (GRAVITY * tap_spacing)) / (liquid_density - gas_density)
+    return float(
+        holdup_from_pressure(
+            drop, spacing=tap_spacing, liquid_density=liquid_density, gas_density=gas_density
+        )
+    )
 
 
 def fit_gauges(

@@ -4,19 +4,10 @@ import re
 from collections.abc import Mapping
 
 from sparge.core import InputError
+from sparge.core.elements import ELEMENTS
 from sparge.core.errors import require_positive
 from sparge.core.radiation import MATERIALS, MEV, attenuation
 
-# Atomic number and standard atomic weight.
-_ELEMENTS = {
-    "H": (1, 1.008), "He": (2, 4.0026), "Li": (3, 6.94), "B": (5, 10.81), "C": (6, 12.011),
-    "N": (7, 14.007), "O": (8, 15.999), "F": (9, 18.998), "Ne": (10, 20.180), "Na": (11, 22.990),
-    "Mg": (12, 24.305), "Al": (13, 26.982), "Si": (14, 28.085), "P": (15, 30.974),
-    "S": (16, 32.06), "Cl": (17, 35.45), "Ar": (18, 39.948), "K": (19, 39.098),
-    "Ca": (20, 40.078), "Ti": (22, 47.867), "Cr": (24, 51.996), "Mn": (25, 54.938),
-    "Fe": (26, 55.845), "Co": (27, 58.933), "Ni": (28, 58.693), "Cu": (29, 63.546),
-    "Zn": (30, 65.38),
-}  # fmt: skip
 _NAMED = {
     "air": "N1.562O0.42Ar0.0093",
     "argon": "Ar",
@@ -29,15 +20,20 @@ _NAMED = {
 _ATOMS = re.compile(r"([A-Z][a-z]?)(\d+\.?\d*)?")
 
 
+def _is_light(symbol: str) -> bool:
+    """Whether an element is known, and light enough to absorb little but by scattering."""
+    return symbol in ELEMENTS and ELEMENTS[symbol][0] <= ELEMENTS["Zn"][0]
+
+
 def _electrons_per_mass(formula: str) -> float:
     atoms = _ATOMS.findall(formula)
-    if not atoms or _ATOMS.sub("", formula) or any(symbol not in _ELEMENTS for symbol, _ in atoms):
+    if not atoms or _ATOMS.sub("", formula) or not all(_is_light(symbol) for symbol, _ in atoms):
         raise InputError(
             f"'{formula}' is neither a known material nor a formula such as C30H62 of elements up "
             "to zinc. Correct it, or give the medium's `mass_attenuation`."
         )
     electrons, mass = (
-        sum(_ELEMENTS[symbol][part] * float(number or 1) for symbol, number in atoms)
+        sum(ELEMENTS[symbol][part] * float(number or 1) for symbol, number in atoms)
         for part in (0, 1)
     )
     return electrons / mass

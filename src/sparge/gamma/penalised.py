@@ -63,9 +63,13 @@ class Counts:
 
 @dataclass(frozen=True)
 class Solution:
-    """A flat image, the wavelength in m that it shows at about half contrast, and its cost."""
+    """A flat image, the wavelength in m that it shows at about half contrast, and its cost.
+
+    `depth` is the optical depth that the image gives each ray.
+    """
 
     values: Floats
+    depth: Floats
     resolution: float
     steps: int
     settled: bool = True
@@ -225,4 +229,4 @@ def penalised_poisson(
     if resolution is None:
         state, resolution = _choose(problem, state, budget)
     state = problem.descend(state, resolution, 1.0, min(_FINAL_STEPS, budget - state.steps))
-    return Solution(state.values, resolution, state.steps, state.settled)
+    return Solution(state.values, state.depth, resolution, state.steps, state.settled)

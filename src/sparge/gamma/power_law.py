@@ -18,10 +18,11 @@ from sparge.gamma.diagnostics import (
 )
 from sparge.gamma.symmetry import Symmetry, examine_symmetry
 
+LOWEST_SHAPE, HIGHEST_SHAPE = (0.5, 0.0), (20.0, 1.0)  # exponent and wall parameter
 _NAMES = ("mean", "exponent", "wall_parameter")
 _ALL, _FIXED_EXPONENT, _MEAN_ONLY = [0, 1, 2], [0, 2], [0]
 # The mean has no bounds, so that impossible data give a visibly impossible number.
-_LOWER, _UPPER = np.array([-np.inf, 0.5, 0.0]), np.array([np.inf, 20.0, 1.0])
+_LOWER, _UPPER = np.array([-np.inf, *LOWEST_SHAPE]), np.array([np.inf, *HIGHEST_SHAPE])
 _USUAL_EXPONENT = 2.0
 Model = Callable[[HoldupProfile], Floats]
 

@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 
 from sparge.core import Flag, ProfileEstimate
 from sparge.core.arrays import Floats
+from sparge.core.quadrature import unit_gauss
 from sparge.gamma.abel import AbelProfile, even_powers, fit_polynomial
 from sparge.gamma.diagnostics import excess_variance
 from sparge.gamma.pixels import Grid
@@ -80,7 +81,7 @@ def ring_averages(
     """
     fluid = grid.area * fraction
     edges = _edges(grid, np.abs(x), fluid)
-    count, (nodes, spans) = edges.size - 1, leggauss(_NODES)
+    count, (nodes, spans) = edges.size - 1, unit_gauss(_NODES)
     splines = _splines(edges)
     terms = splines(grid.xi)
     radial = np.linalg.lstsq(_gram(terms, fluid), np.einsum("ni,n->i", terms, fluid * image))[0]
@@ -98,7 +99,7 @@ def ring_averages(
     radial = radial + covariance @ np.einsum("ni,n->i", design, weights * left)
     covariance = covariance * max(1.0, float(np.mean(weights * residuals**2)))
 
-    xi = edges[:-1, None] + np.diff(edges)[:, None] * (nodes + 1) / 2
+    xi = edges[:-1, None] + np.diff(edges)[:, None] * nodes
     shares = spans * xi / np.sum(spans * xi, axis=1, keepdims=True)
     averaging = (np.eye(count)[..., None] * shares).reshape(count, -1)
     means = averaging @ splines(xi.ravel())

@@ -102,7 +102,7 @@ def outliers(residual: Floats, sd: Floats) -> Booleans:
     return (scores > 8 * max(1.0, robust_sd(scores, about=0))) & (np.abs(residual) > _GROSS)
 
 
-def misfit_flags(scores: Floats) -> list[Flag]:
+def image_misfit_flags(scores: Floats) -> list[Flag]:
     """A flag if the rays scatter about the image by clearly more than their standard errors."""
     variance = float(np.mean(scores**2))
     flag = Flag(

@@ -11,11 +11,14 @@ from numpy.typing import ArrayLike
 from sparge.core import Flag, HoldupProfile, InputError, ProfileEstimate
 from sparge.core.arrays import Floats
 from sparge.core.fitting import fit_least_squares
+from sparge.core.quadrature import unit_gauss
+from sparge.core.statistics import principal_errors
 from sparge.gamma.abel import AbelProfile, even_powers
+from sparge.gamma.power_law import HIGHEST_SHAPE, LOWEST_SHAPE
 
 PHASES = ("gas", "liquid", "solids")
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
-_XI, _AREAS = (_NODES + 1) / 2, _WEIGHTS * (_NODES + 1) / 2
+_XI, _WEIGHTS = unit_gauss(24)
+_AREAS = 2 * _XI * _WEIGHTS
 
 
 @dataclass(frozen=True)
@@ -100,12 +103,6 @@ class PhaseProfiles:
     flags: tuple[Flag, ...]
 
 
-def _modes(covariance: Floats) -> Floats:
-    """Independent errors of one standard deviation, one a row."""
-    variances, axes = np.linalg.eigh(covariance)
-    return (axes * np.sqrt(np.maximum(variances, 0))).T
-
-
 def phase_profiles(
     gamma: AbelProfile,
     ert: ProfileEstimate,
@@ -136,7 +133,8 @@ def phase_profiles(
     covariance[0, 0] += gamma_allowance**2
     covariance[-1, -1] = ert_allowance**2
     fractions = solve(values)
-    changes = np.array([(solve(values + 1e-4 * m) - fractions) / 1e-4 for m in _modes(covariance)])
+    errors = principal_errors(covariance)
+    changes = np.array([(solve(values + 1e-4 * each) - fractions) / 1e-4 for each in errors])
     sd = np.sqrt(np.sum(changes**2, axis=0))
     means = fractions[:, shown:] @ _AREAS
     means_sd = np.sqrt(np.sum((changes[..., shown:] @ _AREAS) ** 2, axis=0))
@@ -164,7 +162,7 @@ def _power_law(gas: Floats, changes: Floats) -> ProfileEstimate:
         misfit = root * (HoldupProfile(mean, *shape)(_XI) - gas)
         return 1e3 * np.append(misfit, 3e-4 * np.log(shape[0] / 2))
 
-    fit = fit_least_squares(residuals, [2.0, 0.5], lower=[0.5, 0.0], upper=[20.0, 1.0])
+    fit = fit_least_squares(residuals, [2.0, 0.5], lower=LOWEST_SHAPE, upper=HIGHEST_SHAPE)
     of_mean = changes @ _AREAS
     reshaped = changes - np.outer(of_mean, HoldupProfile(1.0, *fit.values)(_XI))
     of_shape = 1e3 * (root * reshaped) @ (fit.covariance @ fit.jacobian[:-1].T).T

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -18,7 +17,7 @@ from sparge.gamma.pixels import Grid
 from sparge.gamma.pooling import Transmission
 from sparge.gamma.rings import Rings, fit_rings, ring_averages
 from sparge.gamma.scans import Scans
-from sparge.gamma.screening import misfit_flags, outliers, screen, stray_flags, view_flags
+from sparge.gamma.screening import image_misfit_flags, outliers, screen, stray_flags, view_flags
 from sparge.gamma.section import CrossSection, Tube
 
 _FLUID_STEPS = 150  # The fluid only weights the pixels, so its image may stay rough.
@@ -57,7 +56,8 @@ class _Image:
     """The `share` of the way from the full to the empty state in each pixel, and on each ray.
 
     `density` is the attenuation that separates those states, and `liquid` its value in open fluid.
-    It is `as_stated` if it is that of the stated section.
+    It is `as_stated` if it is that of the stated section. `path_depth` is its integral along each
+    ray. `residuals` are in optical depth, and `weights` are their inverse variances.
     """
 
     lengths: csr_array
@@ -66,12 +66,10 @@ class _Image:
     as_stated: bool
     solution: Solution
     share: Floats
+    ray_share: Floats
+    path_depth: Floats
     residuals: Floats
     weights: Floats
-
-    @cached_property
-    def path_depth(self) -> Floats:
-        return np.maximum(self.lengths @ self.density, 1e-9)
 
 
 def reconstruct_holdup(
@@ -122,9 +120,9 @@ def reconstruct_holdup(
         image.solution, grid, image.lengths
     )
     flags += [flag for flag in coverage_flags(x) if flag.name != "symmetry_untested"]
-    flags += misfit_flags(image.residuals * np.sqrt(image.weights))
+    flags += image_misfit_flags(image.residuals * np.sqrt(image.weights))
     fitted = np.full(used.size, np.nan)
-    fitted[used] = image.lengths @ (image.density * holdup) / image.path_depth
+    fitted[used] = found.levels[1] + found.span * image.ray_share
     measured, sd = found.holdups(used & (found.attenuation > 0))
     return Tomogram(
         grid.centres,
@@ -173,15 +171,27 @@ def _solve(
     centred = against(usual)
     if how.is_penalised:
         solution = how.solve(grid, lengths, centred, 0.0, density)
-        share = usual - solution.values
+        share, depth = usual - solution.values, solution.depth
     else:
         solution = how.solve(grid, lengths, against(1.0), liquid / 2)
         # In a tube both images are noise about zero, and their ratio means nothing.
         is_fluid = density > 0.1 * liquid
         share = np.where(is_fluid, 1 - solution.values / np.where(is_fluid, density, 1), usual)
-    depth = lengths @ (density * (usual - share))
+        depth = lengths @ (density * (usual - share))
     slope, weights = centred.slopes(depth, centred.trust(depth))
-    return _Image(lengths, density, liquid, as_stated, solution, share, -slope / weights, weights)
+    path_depth = np.maximum(lengths @ density, 1e-9)
+    return _Image(
+        lengths=lengths,
+        density=density,
+        liquid=liquid,
+        as_stated=as_stated,
+        solution=solution,
+        share=share,
+        ray_share=usual - depth / path_depth,
+        path_depth=path_depth,
+        residuals=-slope / weights,
+        weights=weights,
+    )
 
 
 def _fluid(

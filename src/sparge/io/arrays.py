@@ -5,9 +5,29 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import numpy as np
+from scipy.io import loadmat
 
 from sparge.core import InputError
 from sparge.io.tables.source import list_some
+
+
+def load_matlab(path: Path) -> dict[str, object]:
+    """The variables of a MATLAB file."""
+    try:
+        stream = path.open("rb")
+    except OSError as error:
+        raise InputError(f"{path}: the file cannot be opened ({error.strerror}).") from error
+    with stream:
+        try:
+            return loadmat(stream)
+        except NotImplementedError as error:
+            raise InputError(
+                f"{path}: MATLAB's version 7.3 format cannot be read. Save it again with -v7."
+            ) from error
+        except Exception as error:  # SciPy answers damage with errors of many unrelated types.
+            raise InputError(
+                f"{path}: this is not a MATLAB file, or it is damaged ({error})."
+            ) from error
 
 
 def load_numpy(path: Path) -> dict[str, object]:

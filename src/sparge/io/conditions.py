@@ -1,31 +1,24 @@
 """The table of operating conditions that `sparge predict` reads.
 
 Unlike an instrument's record, it must keep every row and every cell as typed, so it is read as
-cells, and its header is the row that names the conditions.
+cells.
 """
 
 import re
 from contextlib import suppress
 from dataclasses import dataclass
-from difflib import get_close_matches
 
 import numpy as np
 
 from sparge.core import Flag, InputError
 from sparge.core.arrays import Floats
 from sparge.correlations.conditions import REQUIRED, UNITS
+from sparge.io.condition_headings import find_header, joined_headings, locate_conditions, si_factor
 from sparge.io.tables import TableSource, read_rows, read_table
-from sparge.io.tables.cells import Kind, decimal_marks, kind_of, to_number
+from sparge.io.tables.cells import NUMBER_WITH_UNIT, Kind, decimal_marks, kind_of, to_number
 from sparge.io.tables.headings import key
 from sparge.io.tables.layout import Row, is_comment
 from sparge.io.tables.text import find_encoding
-from sparge.io.units import convert, tidy
-
-_NAMES = "|".join(name.replace("_", "[ _-]*") for name in UNITS)
-_HEADING = re.compile(rf"[#%\s]*({_NAMES})(?![^\W_])(?:[\s_,/]+in\s+|[\s_,/]*)(.*)", re.I | re.S)
-_WITH_UNIT = re.compile(r"([-+]?[\d.,]*\d(?:[eE][-+]?\d+)?)\s*([^\d\s.,].*)")
-_FRACTIONS = {"": 1.0, "-": 1.0, "1": 1.0, "frac": 1.0, "%": 0.01, "vol%": 0.01, "pct": 0.01}
-_HEADER_ROWS = 200
 
 
 @dataclass(frozen=True)
@@ -45,40 +38,10 @@ class ConditionTable:
     flags: list[Flag]
 
 
-def _factor(unit: str, name: str) -> float:
-    """What turns a condition in `unit` into SI. `kg_m3`, `mPa_s` and `cm_per_s` are understood."""
-    unit = tidy(unit)
-    if UNITS[name] == "1" and unit.replace(" ", "") in _FRACTIONS:
-        return _FRACTIONS[unit.replace(" ", "")]
-    spelled = re.sub(r"(?i)(?<=pa)[-_]?s$", " s", unit).replace("_per_", "/").replace("_", "/")
-    # Where the case of a heading was changed, M is milli or metre, and only here molar.
-    if (unit.isupper() or unit.istitle()) and name != "ionic_strength":
-        spelled = spelled.lower().replace("pa", "Pa").replace("n/", "N/").replace("cp", "cP")
-    if name == "liquid_viscosity" and spelled == "cp":
-        spelled = "cP"
-    if UNITS[name] == "1":
-        raise InputError(f"'{unit}' is no fraction by volume; use % or no unit")
-    return float(convert(np.ones(1), spelled, UNITS[name])[0])
-
-
-def _named(heading: str) -> tuple[str, str]:
-    """The condition that a heading starts with, and the rest of it."""
-    found = _HEADING.fullmatch(heading.strip())
-    letters = re.sub(r"[ _-]", "", found[1].lower()) if found else ""
-    name = next((each for each in UNITS if each.replace("_", "") == letters), "")
-    return name, found[2].strip() if found else ""
-
-
-def _find_header(rows: list[Row]) -> int | None:
-    counts = [len({_named(cell)[0] for cell in row} & {*REQUIRED}) for row in rows[:_HEADER_ROWS]]
-    return counts.index(max(counts)) if max(counts, default=0) > 1 else None
-
-
 def _guessed_encoding(source: TableSource, rows: list[Row]) -> list[Flag]:
     """A flag for runs of accented letters, which is how another code page looks when misread."""
     garbled = re.search(r"[^\x00-\x7f]{2}\S*", " ".join(map(" ".join, rows)))
-    with source.path.open("rb") as file:
-        is_workbook = file.read(2) in (b"PK", b"\xd0\xcf")
+    is_workbook = source.first_bytes(2) in (b"PK", b"\xd0\xcf")
     if not garbled or is_workbook or source.encoding or find_encoding(source) != "windows-1252":
         return []
     detail = f"The file is not UTF-8, and was read as Windows-1252: '{garbled[0][:40]}'."
@@ -88,7 +51,7 @@ def _guessed_encoding(source: TableSource, rows: list[Row]) -> list[Flag]:
 def _cells(source: TableSource) -> tuple[list[Row], list[Flag]]:
     with suppress(InputError):  # The other formats, and the errors, are the general reader's.
         rows = read_rows(source)
-        if _find_header(rows) is not None:
+        if find_header(rows) is not None:
             return [[cell.strip() for cell in row] for row in rows], _guessed_encoding(source, rows)
     table = read_table(source)
     header, columns = [], []
@@ -99,79 +62,21 @@ def _cells(source: TableSource) -> tuple[list[Row], list[Flag]]:
     return [header, *map(list, zip(*columns, strict=True))], table.reading.flags
 
 
-def _is_units(row: Row, header: Row) -> bool:
-    """Whether a row gives units, and no numbers, under the conditions."""
-    names = [_named(heading)[0] for heading in header]
-    under = [(cell, name) for cell, name in zip(row, names, strict=False) if name in REQUIRED]
-    if any(re.match(r"[-+.,]?\d", cell) for cell, _ in under):
-        return False
-    fitting = 0
-    for cell, name in under:
-        with suppress(InputError):
-            fitting += bool(cell and _factor(cell, name))
-    return fitting > 1
-
-
-def _headings(rows: list[Row], header: int) -> tuple[Row, int]:
-    """The headings, joined with any row of units, and the index of the first row below them."""
-    headings = [" ".join(cell.split()) for cell in rows[header]]
-    headings[0] = headings[0].lstrip("#% ") or headings[0]
-    for beside in (header + 1, header - 1):
-        if 0 <= beside < len(rows) and _is_units(rows[beside], headings):
-            for index, unit in enumerate(rows[beside][: len(headings)]):
-                if kind_of(tidy(unit)) is Kind.TEXT and not headings[index].endswith(("]", ")")):
-                    headings[index] += f" [{tidy(unit)}]"
-            return headings, max(header, beside) + 1
-    return headings, header + 1
-
-
-def _locate(source: TableSource, headings: Row) -> tuple[dict[str, tuple[int, str]], list[Flag]]:
-    """Each condition's column and unit. `diameter_of_holes` is somebody else's column."""
-    found: dict[str, tuple[int, str]] = {}
-    refused = {}
-    for index, heading in enumerate(headings):
-        name, unit = _named(heading)
-        if not name:
-            continue
-        try:
-            _ = unit and _factor(unit, name)
-        except InputError as error:
-            refused[name] = f"in column '{heading}', {error}"
-            continue
-        if name in found:
-            raise source.error(f"'{headings[found[name][0]]}' and '{heading}' both give {name}.")
-        found[name] = index, unit
-    for name in (*REQUIRED, "solids_fraction"):
-        if name in refused and name not in found:
-            raise source.error(f"{refused[name]}. Head it '{name} [{UNITS[name]}]', with its unit.")
-    if missing := [name for name in REQUIRED if name not in found]:
-        others = [key(each) for each in headings if _named(each)[0] not in found]
-        close = get_close_matches(key(missing[0]), others, n=1)
-        raise source.error(
-            f"no column is headed {' or '.join(missing)}."
-            + (f" Is '{close[0]}' meant?" if close else "")
-            + f" The table needs {', '.join(REQUIRED)}."
-        )
-    advice = "Correct the heading if the column is meant to be used."
-    unused = [cause for name, cause in refused.items() if name not in found]
-    return found, [Flag("column_ignored", f"Not used: {cause}.", advice) for cause in unused]
-
-
 def _split(cell: str) -> tuple[str, str]:
-    found = None if kind_of(cell) is not Kind.TEXT else _WITH_UNIT.fullmatch(cell)
+    found = None if kind_of(cell) is not Kind.TEXT else NUMBER_WITH_UNIT.fullmatch(cell)
     return (found[1], found[2]) if found else (cell, "")
 
 
 def _column(cells: Row, name: str, unit: str, mark: str) -> tuple[Floats, dict[int, str], bool]:
     """A condition in SI units, its unreadable cells, and whether any number came without a unit."""
     values, unreadable, bare = np.full(len(cells), np.nan), {}, False
-    factors = {"": _factor(unit, name) if unit else 1.0}
+    factors = {"": si_factor(unit, name) if unit else 1.0}
     for row, cell in enumerate(cells):
         text, typed = _split(cell)
         number = to_number(text, mark)
         if typed not in factors:
             with suppress(InputError):
-                factors[typed] = _factor(typed, name)
+                factors[typed] = si_factor(typed, name)
         if number is None or typed not in factors:
             unreadable[row] = cell
         else:
@@ -209,7 +114,7 @@ def _body(
 ) -> tuple[list[Row], list[str]]:
     entries, notes = [], []
     for row in filter(any, rows):
-        if _find_header([row]) is not None and not is_comment(row):
+        if find_header([row]) is not None and not is_comment(row):
             if [*map(key, filter(None, row))] != [*map(key, filter(None, header))]:
                 raise source.error("the header comes again with other columns. Split the file.")
         elif _is_entry(row, columns, labelled=0 not in columns):
@@ -224,9 +129,9 @@ def _body(
 def read_conditions(source: TableSource) -> ConditionTable:
     """Every row under the header, in order. A faulty cell costs no other row."""
     rows, flags = _cells(source)
-    header = _find_header(rows) or 0
-    headings, start = _headings(rows, header)
-    located, ignored = _locate(source, headings)
+    header = find_header(rows) or 0
+    headings, start = joined_headings(rows, header)
+    located, ignored = locate_conditions(source, headings)
     required = [located[name][0] for name in REQUIRED]
     entries, notes = _body(source, rows[start:], rows[header], required)
     width = max(index + 1 for index, heading in enumerate(headings) if heading)

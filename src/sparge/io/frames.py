@@ -9,10 +9,10 @@ import numpy as np
 from sparge.core import Flag, InputError
 from sparge.ert import Pattern
 from sparge.io import limits
-from sparge.io.arrays import as_rows, load_numpy, named_array
+from sparge.io.arrays import as_rows, load_matlab, load_numpy, named_array
 from sparge.io.folders import expand
 from sparge.io.frame_tables import table_frames
-from sparge.io.kuopio import is_kuopio, kuopio_frames, load_matlab
+from sparge.io.kuopio import is_kuopio, kuopio_frames
 from sparge.io.manchester import is_manchester, read_manchester
 from sparge.io.recording import Frames, join_frames
 from sparge.io.sciospec import is_sciospec, read_sciospec
@@ -83,13 +83,7 @@ def _cut_short(error: InputError) -> Flag:
 
 
 def _read_file(source: TableSource, expected: Expected) -> tuple[Frames, Reading]:
-    path = source.path
-    limits.require_file(path, limits.STREAMED_FILE_BYTES)
-    try:
-        with path.open("rb") as file:
-            start = file.read(6)
-    except OSError as error:
-        raise source.error(f"the file cannot be opened ({error.strerror}).") from error
+    path, start = source.path, source.first_bytes(6)
     if start == b"MATLAB" or path.suffix.lower() == ".mat":
         return _arrays(source, expected, load_matlab)
     if start == b"\x93NUMPY" or path.suffix.lower() in (".npy", ".npz"):

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 import numpy as np
-from scipy.io import loadmat
 
 from sparge.core.arrays import Floats
 from sparge.core.errors import InputError
 from sparge.ert import Pattern
+from sparge.io.arrays import load_matlab
 
 # Names of the currents, the measuring pairs and the voltages.
 _LAYOUTS = (
@@ -31,7 +31,7 @@ def is_kuopio(variables: dict[str, object]) -> bool:
 
 
 def kuopio_frames(path: Path, variables: dict[str, object]) -> tuple[Floats, Pattern]:
-    """The same from a file's `variables`."""
+    """The readings (frame, reading) and the pattern among the `variables` of the file at `path`."""
     try:
         currents, pairs, voltages = (_numbers(variables, name) for name in _layout(variables))
         drives, reads = currents.shape[-1], pairs.shape[-1]
@@ -39,25 +39,6 @@ def kuopio_frames(path: Path, variables: dict[str, object]) -> tuple[Floats, Pat
         return _frames(voltages, drives, reads), pattern
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
-
-
-def load_matlab(path: Path) -> dict[str, object]:
-    """The variables of a MATLAB file."""
-    try:
-        stream = path.open("rb")
-    except OSError as error:
-        raise InputError(f"{path}: the file cannot be opened ({error.strerror}).") from error
-    with stream:
-        try:
-            return loadmat(stream)
-        except NotImplementedError as error:
-            raise InputError(
-                f"{path}: MATLAB's version 7.3 format cannot be read. Save it again with -v7."
-            ) from error
-        except Exception as error:  # SciPy answers damage with errors of many unrelated types.
-            raise InputError(
-                f"{path}: this is not a MATLAB file, or it is damaged ({error})."
-            ) from error
 
 
 def _layout(variables: dict[str, object]) -> tuple[str, str, str]:

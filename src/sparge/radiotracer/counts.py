@@ -7,22 +7,22 @@ import numpy as np
 
 from sparge.core import Flag, InputError
 from sparge.core.arrays import Floats
+from sparge.core.constants import DAY, HOUR
 from sparge.core.radiation import ISOTOPES
 from sparge.core.series import running_mean, runs, usual_interval
 
-_HOUR = 3600.0
 # In s. The first two are those of Gupta (2002), the rest the usual tabulated values.
 HALF_LIVES = {
-    "Ar-41": 1.8223 * _HOUR,
-    "Mn-56": 2.5785 * _HOUR,
-    "Na-24": 14.956 * _HOUR,
-    "Br-82": 35.282 * _HOUR,
-    "Kr-79": 35.04 * _HOUR,
-    "Kr-85": 10.728 * 365.25 * 24 * _HOUR,
-    "Tc-99m": 6.0066 * _HOUR,
-    "La-140": 40.289 * _HOUR,
-    "I-131": 8.0249 * 24 * _HOUR,
-    "Xe-133": 5.2474 * 24 * _HOUR,
+    "Ar-41": 1.8223 * HOUR,
+    "Mn-56": 2.5785 * HOUR,
+    "Na-24": 14.956 * HOUR,
+    "Br-82": 35.282 * HOUR,
+    "Kr-79": 35.04 * HOUR,
+    "Kr-85": 10.728 * 365.25 * DAY,
+    "Tc-99m": 6.0066 * HOUR,
+    "La-140": 40.289 * HOUR,
+    "I-131": 8.0249 * DAY,
+    "Xe-133": 5.2474 * DAY,
     "Ba-137m": 153.1,
     **{name: isotope.half_life for name, isotope in ISOTOPES.items()},
 }

@@ -9,6 +9,7 @@ import numpy as np
 
 from sparge.core import Flag, InputError
 from sparge.core.arrays import Floats
+from sparge.core.constants import DAY
 from sparge.core.radiation import ISOTOPES
 from sparge.gamma import Scan, correct_scan, equivalent_holdup
 from sparge.gamma.pooling import STATES
@@ -18,8 +19,7 @@ from sparge.io.tables import Table
 from sparge.steps.inputs import Inputs
 from sparge.steps.media import attenuation_of, operating_media
 
-_DAY = 86400.0
-_NOTABLE_DECAY = 3 * _DAY  # Co-60 loses a thousandth
+_NOTABLE_DECAY = 3 * DAY  # Co-60 loses a thousandth
 _VIEW_ASSUMED = Flag(
     "direction_assumed",
     "A scan does not say where its source stood, so its offsets were taken as x, with the source "
@@ -67,13 +67,13 @@ def _ages(
             )
         if span > 20 * ISOTOPES[isotope].half_life:
             raise InputError(
-                f"The scans' dates span {span / _DAY:.0f} days, in which {isotope} decays to "
+                f"The scans' dates span {span / DAY:.0f} days, in which {isotope} decays to "
                 "nothing. Check the dates and `gamma.isotope`."
             )
         return [date - first for date in dates], []
     flag = Flag(
         "decay_not_corrected",
-        f"The scans were made over {span / _DAY:.0f} days, but the source was taken as constant.",
+        f"The scans were made over {span / DAY:.0f} days, but the source was taken as constant.",
         "Give `gamma.isotope`.",
     )
     return [0.0] * len(files), [flag] if span > _NOTABLE_DECAY else []

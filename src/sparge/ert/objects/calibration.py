@@ -7,6 +7,7 @@ gain and an offset. Every flaw has a prior about zero, so one that is absent is 
 
 from dataclasses import dataclass
 from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
@@ -34,6 +35,20 @@ _USUAL_CONTACT = 0.1  # times the width
 _ITERATIONS = 10
 
 
+class _Circuit(NamedTuple):
+    """Each is (reading, electrode).
+
+    `currents` enter the liquid, and `probes` are the weights with which the reading takes the
+    electrodes' potentials, both after the leaks. `terms` add up to the reading without its offset,
+    and `returns` is how much it falls with each leak.
+    """
+
+    currents: Floats
+    probes: Floats
+    terms: Floats
+    returns: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Instrument:
     """The nominal plates and `pattern`, with the `flaws` named in `_SPREADS`.
@@ -56,7 +71,7 @@ class Instrument:
         return Tank(self.angles + flaws["angles"] * 2 * np.pi / self.angles.size, arc, contacts)
 
     @cached_property
-    def _circuit(self) -> tuple[Floats, Floats, Floats, Floats]:
+    def _circuit(self) -> _Circuit:
         pattern, flaws, transfer = self.pattern, self.flaws, self.tank.transfer
         each = np.eye(self.angles.size)
         above_sink = each - each[pattern.currents.argmin(axis=0)][:, None]  # (drive, e, e)
@@ -69,14 +84,14 @@ class Instrument:
         probes = loaded @ above_sink.transpose(0, 2, 1) @ weights
         drive, pair = pattern.drive, pattern.pair
         returns = (above_sink @ transfer @ probes)[drive, :, pair] * potentials[drive]
-        return currents[drive], probes[drive, :, pair], weights.T[pair] * potentials[drive], returns
+        terms = weights.T[pair] * potentials[drive]
+        return _Circuit(currents[drive], probes[drive, :, pair], terms, returns)
 
     @property
     def readings(self) -> Floats:
         """What the instrument reads in plain liquid."""
-        return (
-            self._circuit[2].sum(axis=1) + self.typical * self.flaws["offsets"][self.pattern.pair]
-        )
+        offsets = self.typical * self.flaws["offsets"][self.pattern.pair]
+        return self._circuit.terms.sum(axis=1) + offsets
 
     @cached_property
     def response(self) -> Floats:

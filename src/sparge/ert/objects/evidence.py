@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 
 from sparge.core.arrays import Floats
 from sparge.ert import screening
-from sparge.ert.objects.calibration import Calibration, upper
+from sparge.ert.objects.calibration import Calibration, triangle, upper
 from sparge.ert.objects.noise import fixed_and_relative, noise_levels
 from sparge.ert.objects.tank import Tank
 
@@ -42,7 +42,7 @@ class Evidence:
     def dipoles(self, tank: Tank) -> Floats:
         """The values (place, value) of a small insulator, per unit of its radius squared."""
         fields = tank.gradients(PLACES)
-        a, b = np.triu_indices(fields.shape[1])
+        a, b = triangle(fields.shape[1])
         return 2 * np.pi * (fields[:, a] * fields[:, b].conj()).real @ self.matrix.T
 
 

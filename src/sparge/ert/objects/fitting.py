@@ -26,7 +26,8 @@ class Scene:
     """Objects in a liquid whose resistivity is ``exp(background)`` times that of the reference.
 
     `cost` is minus twice the log posterior, with the scale of the noise left open so that the
-    prior counts for more while the fit is poor.
+    prior counts for more while the fit is poor. `crowding` holds the penalties for points within
+    the `MARGIN`, and their derivatives.
     """
 
     outlines: tuple[Outline, ...]
@@ -97,7 +98,7 @@ class Problem:
         """Posterior sd of the insulating share of the disc, for these objects and no others."""
         spread = spreads(scene)
         slopes = self.slopes(scene) * spread[:, None]
-        growth = [o.motions @ o.curve[2] * (o.kind == INSULATING) for o in scene.outlines]
+        growth = [o.motions @ o.curve.lengths * (o.kind == INSULATING) for o in scene.outlines]
         along = np.concatenate([[0], *growth]) * spread / np.pi
         normal = slopes @ slopes.T / scene.variance + np.eye(spread.size)
         return float(np.sqrt(along @ np.linalg.solve(normal, along)))
@@ -135,16 +136,18 @@ def _crowding(outlines: Sequence[Outline]) -> tuple[Floats, Floats] | None:
         slopes.append(rows)
 
     for index, each in enumerate(outlines):
-        points = each.curve[0]
+        points = each.curve.points
         if each.values[2] < np.log(_LEAST_RADIUS):
             return None
         add(1 - np.abs(points), (index, np.arange(points.size)))
     for (first, one), (second, other) in permutations(enumerate(outlines), 2):
         if abs(one.centre - other.centre) > one.reach + other.reach + MARGIN:
             continue
-        distances = np.abs(np.subtract.outer(one.curve[0], other.curve[0]))
+        distances = np.abs(np.subtract.outer(one.curve.points, other.curve.points))
         nearest = distances.argmin(axis=1)
-        outwards = (one.curve[0] - other.curve[0][nearest]) * other.curve[1][nearest].conj()
+        outwards = (one.curve.points - other.curve.points[nearest]) * other.curve.normals[
+            nearest
+        ].conj()
         gap = np.where(outwards.real > 0, 1, -1) * distances.min(axis=1)
         add(gap, (first, np.arange(gap.size)), (second, nearest))
     gap = np.concatenate(gaps)

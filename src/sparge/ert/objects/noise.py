@@ -6,7 +6,7 @@ from sparge.core.arrays import Booleans, Floats
 from sparge.core.statistics import robust_sd
 from sparge.ert.pattern import Pattern
 
-_FEWEST = 8
+_FEWEST = 8  # readings in a group, below which it must stand out further
 
 
 def fixed_and_relative(residuals: Floats, size: Floats) -> tuple[float, float]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,15 @@ def _waves(angles: Floats, derivative: int = 0) -> Floats:
 _WAVES = np.stack([_waves(_TURN, derivative) for derivative in range(3)])
 
 
+class Curve(NamedTuple):
+    """Points on an outline, outward normals, the length that each stands for, and curvatures."""
+
+    points: np.ndarray
+    normals: np.ndarray
+    lengths: Floats
+    curvatures: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Outline:
     """An object of one `kind`. `values` are its centre's x and y, then the series of ln r."""
@@ -44,14 +54,14 @@ class Outline:
         return complex(*self.values[:2])
 
     @cached_property
-    def curve(self) -> tuple[np.ndarray, np.ndarray, Floats, Floats]:
-        """Points, outward normals, the length that each stands for, and curvatures."""
+    def curve(self) -> Curve:
+        """The outline at even steps of angle about its centre. Lengths are in tank radii."""
         level, slope, bend = _WAVES @ self.values[2:]
         spoke, stretch = np.exp(level + 1j * _TURN), np.hypot(1, slope)
         speed = np.exp(level) * stretch
         curvature = (stretch**2 - bend) / (speed * stretch**2)
         lengths = speed * 2 * np.pi / POINTS
-        return self.centre + spoke, spoke * (1 - 1j * slope) / speed, lengths, curvature
+        return Curve(self.centre + spoke, spoke * (1 - 1j * slope) / speed, lengths, curvature)
 
     @cached_property
     def motions(self) -> Floats:
@@ -63,12 +73,12 @@ class Outline:
     @cached_property
     def reach(self) -> float:
         """The greatest radius."""
-        return float(np.abs(self.curve[0] - self.centre).max())
+        return float(np.abs(self.curve.points - self.centre).max())
 
     @property
     def area(self) -> float:
         """The share of the disc that it covers."""
-        return float(np.mean(np.abs(self.curve[0] - self.centre) ** 2))
+        return float(np.mean(np.abs(self.curve.points - self.centre) ** 2))
 
     def clearance(self, points: np.ndarray) -> Floats:
         """Distance of `points` from the outline along its spokes; negative inside it."""

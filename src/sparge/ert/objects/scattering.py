@@ -40,7 +40,7 @@ class Scattering:
         for start, each in zip(range(0, len(self.fields), POINTS), self.outlines, strict=True):
             field = self.fields[start : start + POINTS].T.copy()
             sign = -1 if each.kind == CONDUCTING else 1
-            rows.append(sign * each.motions * each.curve[2] @ (field[a] * field[b]).T)
+            rows.append(sign * each.motions * each.curve.lengths @ (field[a] * field[b]).T)
         return np.vstack(rows)
 
 
@@ -52,7 +52,7 @@ def scatter(tank: Tank, outlines: Sequence[Outline]) -> Scattering:
     points, _, lengths, _ = map(np.concatenate, zip(*(o.curve for o in outlines), strict=True))
     wall, (driven, shunt) = tank.sources[0], tank.at_sources
     images = 1 / (points.conj() + 1e-12)
-    on_plates = np.vstack([np.log(np.abs(each.curve[0][:, None] - wall)) for each in outlines])
+    on_plates = np.vstack([np.log(np.abs(each.curve.points[:, None] - wall)) for each in outlines])
     on_plates = on_plates.T * (lengths / -np.pi)
     shunted = shunt @ on_plates
     system, loads = np.empty((points.size, points.size)), np.empty((points.size, count))

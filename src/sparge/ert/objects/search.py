@@ -58,7 +58,7 @@ def _separated(outlines: Outlines) -> Outlines:
         crowded = [
             index
             for index, each in enumerate(outlines)
-            if _room(each.curve[0], outlines[:index] + outlines[index + 1 :]).min() < MARGIN / 2
+            if _room(each.curve.points, outlines[:index] + outlines[index + 1 :]).min() < MARGIN / 2
         ]
         if not crowded:
             break
@@ -112,7 +112,7 @@ def _changes(problem: Problem, scene: Scene, dipoles: Floats) -> Iterator[Outlin
     yield from (without(each) for each in held if each.area < 0.01)
     yield from ([*held, each] for each in additions[:1])
     for one, other in combinations(held, 2):
-        if one.kind == other.kind and other.clearance(one.curve[0]).min() < 0.2:
+        if one.kind == other.kind and other.clearance(one.curve.points).min() < 0.2:
             yield [*without(one, other), _merged(one, other)]
     for each in held[::-1] if roomy else []:
         yield [*without(each), *_split(each, 1)]
@@ -141,7 +141,7 @@ def _additions(problem: Problem, scene: Scene, dipoles: Floats) -> Iterator[Outl
 
 
 def _centroid(outline: Outline) -> complex:
-    spokes = outline.curve[0] - outline.centre
+    spokes = outline.curve.points - outline.centre
     return outline.centre + 2 / 3 * np.average(spokes, weights=np.abs(spokes) ** 2)
 
 
@@ -154,7 +154,7 @@ def _merged(one: Outline, other: Outline) -> Outline:
 def _split(outline: Outline, turn: complex) -> Outlines:
     """Two circles along its longest axis, or along that axis turned."""
     centre = _centroid(outline)
-    spokes = outline.curve[0] - centre
+    spokes = outline.curve.points - centre
     axis = turn * np.exp(0.5j * np.angle(np.sum(spokes**2)))
     reach = 0.6 * np.abs((spokes / axis).real).max()
     radius = min(np.sqrt(outline.area / 2), 0.85 * reach)

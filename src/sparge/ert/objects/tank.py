@@ -9,7 +9,7 @@ from numpy.polynomial.legendre import leggauss, legvander
 from sparge.core.arrays import Floats
 from sparge.ert import plates
 
-_FELT = 4
+_FELT = 4  # shapes of current density that are felt away from their plate
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mar
 _SPACED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[ '’]\d{3})+(?:[.,]\d*)?")
 _SIMPLE = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _NUMBER = re.compile(r"[-+]?(?:\d{1,3}(?:[.,]\d{3})+|\d*)(?:[.,]\d*)?(?:[eEdD][-+]?\d+)?")
-_WITH_UNIT = re.compile(r"([-+]?[\d.,]*\d(?:[eE][-+]?\d+)?) ?([^\d\s.,].*)")
+NUMBER_WITH_UNIT = re.compile(r"([-+]?[\d.,]*\d(?:[eE][-+]?\d+)?)\s*([^\d\s.,].*)")
 
 
 class Kind(Enum):
@@ -50,7 +50,7 @@ def kind_of(cell: str) -> Kind:
 
 def split_unit(cell: str) -> tuple[str, str]:
     """``("1.5", "cm")`` for ``1.5 cm``; any other cell comes back whole, with no unit."""
-    found = None if _SIMPLE.fullmatch(cell) else _WITH_UNIT.fullmatch(_plain(cell))
+    found = None if _SIMPLE.fullmatch(cell) else NUMBER_WITH_UNIT.fullmatch(_plain(cell))
     if found and is_table_unit(found[2]):
         return found[1], tidy(found[2])
     return cell, ""

@@ -21,12 +21,7 @@ _SIGNATURES: dict[tuple[bytes, ...], BlockReader] = {
 
 
 def _reader_for(source: TableSource) -> BlockReader:
-    limits.require_file(source.path, limits.STREAMED_FILE_BYTES)
-    try:
-        with source.path.open("rb") as file:
-            start = file.read(32)
-    except OSError as error:
-        raise source.error(f"the file cannot be opened ({error.strerror}).") from error
+    start = source.first_bytes(32)
     return next(
         (read for marks, read in _SIGNATURES.items() if start.startswith(marks)), text_blocks
     )

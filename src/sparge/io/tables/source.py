@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from sparge.core import Flag, InputError
+from sparge.io import limits
 
 SIMULATED_MARK = "Simulated by Sparge"
 
@@ -33,6 +34,15 @@ class TableSource:
     @property
     def path(self) -> Path:
         return Path(self.file)
+
+    def first_bytes(self, count: int) -> bytes:
+        """The start of the file, by which its format is known. A missing file is refused."""
+        limits.require_file(self.path, limits.STREAMED_FILE_BYTES)
+        try:
+            with self.path.open("rb") as file:
+                return file.read(count)
+        except OSError as error:
+            raise self.error(f"the file cannot be opened ({error.strerror}).") from error
 
     def error(self, message: str, where: str = "") -> InputError:
         """An error that names this file, and the place in it."""

@@ -8,8 +8,8 @@ import numpy as np
 
 from sparge.core import InputError
 from sparge.core.arrays import Floats
+from sparge.core.constants import DAY
 
-DAY = 86400.0
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*\.?"
 _STAMP = re.compile(

@@ -49,8 +49,7 @@ def find_encoding(source: TableSource) -> str:
     """The stated encoding, else that of the byte-order mark, else UTF-16, UTF-8 or Windows-1252."""
     if source.encoding:
         return source.encoding
-    with source.path.open("rb") as file:
-        start = file.read(65536)
+    start = source.first_bytes(65536)
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding

@@ -6,9 +6,10 @@ import numpy as np
 
 from sparge.core import Flag, InputError
 from sparge.core.arrays import Floats
+from sparge.core.constants import DAY
 from sparge.io.tables.headings import is_temperature, key
 from sparge.io.tables.source import list_some
-from sparge.io.tables.stamps import DAY, elapsed_seconds, has_clock, unwrap_midnight
+from sparge.io.tables.stamps import elapsed_seconds, has_clock, unwrap_midnight
 from sparge.io.tables.table import Column, Table
 from sparge.io.units import convert
 
