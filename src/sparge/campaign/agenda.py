@@ -38,11 +38,13 @@ class Agenda:
         return cls(plan.jobs, due, str(plan.report_stamp), all_is_current(plan, statuses))
 
     def save(self) -> None:
+        """Write the agenda where `load` finds it."""
         jobs = [job.to_json() for job in self.jobs.values()]
         write_text(AGENDA, json.dumps([jobs, sorted(self.due), self.report_stamp, self.is_done]))
 
     @classmethod
     def load(cls) -> "Agenda":
+        """The agenda that `sparge run` saved in the working directory."""
         texts, due, report_stamp, is_done = json.loads(AGENDA.read_text(encoding="utf-8"))
         jobs = {(job.run, job.stage): job for job in (Job(**json.loads(text)) for text in texts)}
         return cls(jobs, set(map(tuple, due)), report_stamp, is_done)

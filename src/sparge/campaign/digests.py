@@ -22,6 +22,7 @@ _MEMO = STATE / "digests.json"
 
 
 def sha256(path: Path) -> str:
+    """The SHA-256 of a file's contents, in hexadecimal."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
@@ -58,6 +59,7 @@ class FileMemo:
             self.known = dict(json.loads(_MEMO.read_text(encoding="utf-8")))
 
     def get(self, path: Path, compute: Callable[[Path], str]) -> str:
+        """`compute` of the file, remembered if it is unchanged; `UNREADABLE` if it is missing."""
         try:
             stat = path.stat()
         except OSError:
@@ -73,6 +75,7 @@ class FileMemo:
         return value
 
     def save(self) -> None:
+        """Keep what was learnt for the next command."""
         if self.changed:
             with suppress(OSError, InputError):  # Without the memo, planning is only slower.
                 write_text(_MEMO, json.dumps(self.known))

@@ -20,11 +20,13 @@ def _copy(sources: dict[Path, Path]) -> None:
 
 
 def write_starter(folder: Path) -> None:
+    """Write commented settings and an empty `raw_data`. Nothing is overwritten."""
     _copy({folder / SETTINGS_FILE: _STARTER})
     (folder / "raw_data").mkdir(exist_ok=True)
 
 
 def write_example(folder: Path, *, with_raw_files: bool = True) -> None:
+    """Write the example's settings, and its raw files if wanted. Nothing is overwritten."""
     raw = sorted((bundle.ROOT / "raw_data").rglob("*.*")) if with_raw_files else []
     files = [bundle.ROOT / SETTINGS_FILE, *raw]
     _copy({folder / file.relative_to(bundle.ROOT): file for file in files})

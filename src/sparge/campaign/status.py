@@ -14,6 +14,8 @@ from sparge.io.netcdf import read_attributes
 
 
 class State(Enum):
+    """How a job stands. One is blocked if a stage that it needs has no result."""
+
     CURRENT = "up to date"
     PENDING = "not finished"
     FAILED = "failed"
@@ -70,10 +72,12 @@ def survey(plan: Plan) -> list[Status]:
 
 
 def report_is_current(plan: Plan) -> bool:
+    """Whether the report and the summary were written for this very plan."""
     return all(path.is_file() for path in (REPORT, SUMMARY, plan.report_stamp))
 
 
 def all_is_current(plan: Plan, statuses: list[Status]) -> bool:
+    """Whether a run would find nothing to do."""
     return report_is_current(plan) and all(each.state is State.CURRENT for each in statuses)
 
 

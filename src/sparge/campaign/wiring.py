@@ -83,6 +83,8 @@ class Wiring:
         return paths if is_due else [self.ancient(path) for path in paths]
 
     def inputs(self, stage: str) -> Callable[[Any], list[Any]]:
+        """A job's raw files and earlier results."""
+
         def paths(wildcards: Any) -> list[Any]:
             job = self._job(stage, wildcards)
             # A missing raw file must fail its own job, not the planning of all the others.
@@ -93,9 +95,11 @@ class Wiring:
         return _signed(paths)
 
     def job(self, stage: str) -> Callable[[Any], str]:
+        """The job as JSON, which is the argument of its step."""
         return _signed(lambda wildcards: self._job(stage, wildcards).to_json())
 
     def results(self) -> list[Any]:
+        """The result of every job: the inputs of the report."""
         return self._dated(
             [str(job.output) for job in self.agenda.jobs.values()], not self.agenda.is_done
         )
@@ -113,7 +117,7 @@ class Wiring:
         return own / MEGABYTE + max(earlier, default=0)
 
     def demand(self, stage: str, base: float, per_megabyte: float = 0) -> Callable[..., int]:
-        """A resource that grows with the input and doubles with each further attempt."""
+        """A resource, in the unit of `base`, that grows with the input and doubles at a retry."""
 
         def amount(wildcards: Any, attempt: int) -> int:
             size = self._megabytes(self._job(stage, wildcards)) if per_megabyte else 0

@@ -21,7 +21,11 @@ def liquid_by_ring(holdup: HoldupProfile, rings: int) -> Floats:
 def balance_flags(
     flux: Estimate, ring_fluxes: Floats, occupancy: Estimate, liquid_occupancy: Floats
 ) -> Iterator[Flag]:
-    """`ring_fluxes` add up to the `flux`; `liquid_occupancy` is what the holdup would give."""
+    """Flags for a net flux of liquid, and for rings that the particle favoured or shunned.
+
+    `ring_fluxes` add up to the `flux`, in m/s. `liquid_occupancy` is the `occupancy` that the
+    holdup would give.
+    """
     upflow = float(np.abs(ring_fluxes).sum()) / 2
     if abs(flux.value) > max(_FLUX * upflow, 4 * float(flux.sd)):
         yield Flag(

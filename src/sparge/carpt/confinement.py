@@ -26,7 +26,7 @@ class Confinement:
 
     @classmethod
     def radial(cls, radius: float, rings: int) -> "Confinement":
-        """Across the bore, averaged over each ring."""
+        """The shares across a bore of `radius` (m), averaged over each ring."""
         roots = jnp_zeros(1, _MODES)
         xi = ((np.arange(40 * rings) + 0.5) / (40 * rings)).reshape(rings, 40, 1)
         slopes = 2 * roots / ((roots**2 - 1) * jv(1, roots)) * jvp(1, roots * xi)
@@ -35,7 +35,7 @@ class Confinement:
 
     @classmethod
     def axial(cls, height: float, developed: tuple[float, float], rings: int) -> "Confinement":
-        """Between floor and surface, averaged over the developed height."""
+        """The shares between floor and surface, averaged over the `developed` heights (m)."""
         waves, (low, high) = np.pi * np.arange(1, 2 * _MODES, 2), np.divide(developed, height)
         slopes = 4 * (np.cos(waves * low) - np.cos(waves * high)) / (waves**2 * (high - low))
         shares = slopes @ np.exp(-np.outer(waves**2, _SPREADS) / 2)

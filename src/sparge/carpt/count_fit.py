@@ -139,7 +139,7 @@ class CountFit:
         return _standardise(self.measured, self.counts(), self.samples, self.scatter) * self.present
 
     def counts(self) -> Floats:
-        """The model's counts."""
+        """The model's mean counts per dwell, (point, detector)."""
         return self.model.counts(self.values)
 
     def _first_log_gains(self) -> Floats:

@@ -25,7 +25,10 @@ class GainTest:
 
     @classmethod
     def of(cls, locator: Locator, record: Record, rows: Integers) -> "GainTest | None":
-        """None without counts to spare: then nothing tells a change of gain from one of place."""
+        """The test over the given `rows` of a solved record.
+
+        It is None without counts to spare: then nothing tells a change of gain from one of place.
+        """
         response, unknowns, size = locator.response, locator.unknowns, locator.response.size
         seen, expected = (
             each[rows, :size].astype(float) for each in (record.seen, record.expected)

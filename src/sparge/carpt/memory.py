@@ -21,7 +21,7 @@ def correlation(decay: Floats, lag: int) -> Floats:
 
 
 def wide_correlation(decay: Floats) -> Floats:
-    """``c0 + 2 c1`` over the variance at an instant."""
+    """``c0 + 2 c1`` over the variance at an instant: the sum that position noise leaves alone."""
     return correlation(decay, 0) + 2 * correlation(decay, 1)
 
 

@@ -24,7 +24,7 @@ def _by_line(material: str, isotope: Isotope) -> Floats:
 
 @dataclass(frozen=True)
 class Housing:
-    """A can that fits closely round the whole crystal."""
+    """A can that fits closely round the whole crystal, with its `thickness` in m."""
 
     material: str
     thickness: float
@@ -70,7 +70,7 @@ class Collimator:
 
 @dataclass(frozen=True)
 class Tube:
-    """An upright rod through the whole vessel or, with a wall `thickness`, an empty tube."""
+    """An upright rod through the whole vessel or, with a wall `thickness`, an empty tube (m)."""
 
     x: float
     y: float
@@ -84,7 +84,7 @@ class Tube:
             raise InputError("A tube's thickness must lie between zero and half its diameter.")
 
     def cylinders(self, height: float, displaced: Floats, isotope: Isotope) -> list[list[float]]:
-        """`displaced` is the attenuation of the contents that the tube takes the place of."""
+        """The tube, less the attenuation (1/m) of the contents that it has `displaced`."""
         line, mu = [self.x, self.y, 0, 0, 0, 1], _by_line(self.material, isotope)
         rows = [[*line, self.diameter / 2, height, *(mu - displaced)]]
         if self.thickness is not None:

@@ -140,7 +140,7 @@ class Rig:
 
     @property
     def centres(self) -> Floats:
-        """The centres of the crystals."""
+        """The centres of the crystals, (detector, 3) in m."""
         return self.faces + self.axes * self.crystal_length / 2
 
     @property

@@ -47,9 +47,10 @@ class Turbulence:
 
 
 def measure_turbulence(steps: Steps, cells: Cells, longest_lag: float) -> Turbulence:
-    """See `sparge.carpt.memory` for how the noise is removed.
+    """The turbulence of a track, with autocorrelations up to `longest_lag` (s).
 
-    Every array here has a first axis for the whole record, then for each block left out.
+    See `sparge.carpt.memory` for how the noise is removed. Every array here has a first axis for
+    the whole record, then for each block left out.
     """
     interval = steps.interval
     lags = int(np.clip(round(longest_lag / interval), 4, _MOST_LAGS))

@@ -1,4 +1,4 @@
-"""What every instrument and model shares: errors, flags and the radial holdup profile."""
+"""What every instrument and model shares: errors, flags, the holdup profile, and numerics."""
 
 from sparge.core.errors import InputError
 from sparge.core.flags import Flag

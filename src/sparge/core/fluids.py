@@ -36,5 +36,5 @@ def water(temperature: float) -> tuple[float, float, float]:
 
 
 def gas_density(name: str, temperature: float, pressure: float) -> float:
-    """Density of an ideal gas, ``p M / (R T)``."""
+    """Density in kg/m³ of an ideal gas at `temperature` (K) and `pressure` (Pa)."""
     return pressure * MOLAR_MASSES[name] / (GAS_CONSTANT * temperature)

@@ -1,7 +1,7 @@
 """Published correlations, a recommended holdup, the regime transition and scale-up.
 
 The single correlations are in the modules `regime`, `holdup`, `level`, `bubbles`, `circulation`
-and `transfer`.
+and `transfer`. Each takes `Conditions` and further arguments in SI units, and gives SI units.
 """
 
 from sparge.correlations.conditions import Conditions, Correlated

@@ -21,13 +21,13 @@ _ISHII_ZUBER = "Ishii and Zuber (1979)"
 
 
 def krishna_diameter(c: Conditions) -> Correlated:
-    """Of the large bubbles: ``0.069 (U - U_t)^0.376``."""
+    """Diameter of the large bubbles, in m: ``0.069 (U - U_t)^0.376``."""
     excess = excess_velocity(c, working_transition(c))
     return correlated(0.069 * excess**0.376, KRISHNA, validity=CHURN)
 
 
 def krishna_velocity(c: Conditions) -> Correlated:
-    """Of the large bubbles: a single one's, times factors for wall, wakes and gas density."""
+    """Rise of the large bubbles, in m/s: one's own, times factors for wall, wakes and gas."""
     excess, size = excess_velocity(c, working_transition(c)), krishna_diameter(c).value
     ratio = size / c.diameter
     wall = np.select(
@@ -42,7 +42,7 @@ def krishna_velocity(c: Conditions) -> Correlated:
 
 
 def largest_stable_diameter(c: Conditions) -> Correlated:
-    """``k sqrt(sigma / (g rho_G))``, with k = 2.53 in a liquid and 3.27 in a slurry."""
+    """``k sqrt(sigma / (g rho_G))`` in m, with k = 2.53 in a liquid and 3.27 in a slurry."""
     factor = np.where(c.solids_fraction > 0, 3.27, 2.53)
     size = factor * np.sqrt(c.surface_tension / (c.gravity * c.gas_density))
     return correlated(
@@ -51,23 +51,24 @@ def largest_stable_diameter(c: Conditions) -> Correlated:
 
 
 def largest_stable_velocity(c: Conditions) -> Correlated:
-    """``sqrt(2.8 sigma / (rho_sl d_max) + g d_max / 2)``."""
+    """Rise of the largest stable bubble, in m/s: ``sqrt(2.8 sigma / (rho_sl d) + g d / 2)``."""
     size = largest_stable_diameter(c)
     squared = 2.8 * c.surface_tension / (c.slurry_density * size.value) + c.gravity * size.value / 2
     return correlated(np.sqrt(squared), OHIO_STATE, size.outside, size.validity)
 
 
 def wilkinson_diameter(c: Conditions) -> Correlated:
-    """``3 g^-0.44 sigma^0.34 mu^0.22 rho_L^-0.45 rho_G^-0.11 U^-0.02``."""
+    """Bubble size in m: ``3 g^-0.44 sigma^0.34 mu^0.22 rho_L^-0.45 rho_G^-0.11 U^-0.02``."""
     liquid = c.surface_tension**0.34 * c.liquid_viscosity**0.22 * c.liquid_density**-0.45
     gas = c.gas_density**-0.11 * c.gas_velocity**-0.02
     return correlated(3 * c.gravity**-0.44 * liquid * gas, "Wilkinson et al., in Gupta (2002)")
 
 
 def wilkinson_velocity(c: Conditions) -> Correlated:
-    """Of the large bubbles: ``V_s + 2.4 (sigma/mu) Ca^0.757 (Mo rho_L/rho_G)^0.077``.
+    """Rise velocity of the large bubbles, in m/s.
 
-    ``Ca = mu (U - U_t) / sigma``. `wilkinson_transition` gives the small bubbles' V_s.
+    ``V_s + 2.4 (sigma/mu) Ca^0.757 (Mo rho_L/rho_G)^0.077``, with ``Ca = mu (U - U_t) / sigma``.
+    `wilkinson_transition` gives the small bubbles' V_s.
     """
     transition, capillary = wilkinson_transition(c), c.surface_tension / c.liquid_viscosity
     excess = excess_velocity(c, transition)
@@ -77,7 +78,7 @@ def wilkinson_velocity(c: Conditions) -> Correlated:
 
 
 def calderbank_diameter(c: Conditions, holdup: Floats) -> Correlated:
-    """``4.15 sigma^0.6 eps^0.5 / ((U rho_L g)^0.4 rho_L^0.2) + 0.9 mm``."""
+    """Bubble size in m: ``4.15 sigma^0.6 eps^0.5 / ((U rho_L g)^0.4 rho_L^0.2) + 0.0009``."""
     power = c.gas_velocity * c.liquid_density * c.gravity
     size = 4.15 * c.surface_tension**0.6 * holdup**0.5 / (power**0.4 * c.liquid_density**0.2)
     return correlated(size + 9e-4, "Calderbank and Moo-Young (1961)")
@@ -97,7 +98,10 @@ def _sphere_velocity(
 
 
 def tomiyama_velocity(c: Conditions, size: Floats) -> Correlated:
-    """Of one bubble, under ``Cd = max(24 (1 + 0.15 Re^0.687) / Re, 8 Eo / (3 (Eo + 4)))``."""
+    """Rise velocity in m/s of one bubble of diameter `size` (m).
+
+    The drag is ``Cd = max(24 (1 + 0.15 Re^0.687) / Re, 8 Eo / (3 (Eo + 4)))``.
+    """
     spherical = _sphere_velocity(c, size, c.density_difference, 0.15, 0.687)
     weight = c.gravity * size * c.density_difference / c.liquid_density
     deformed = np.sqrt(weight * (1 + 4 / c.eotvos(size)) / 2)
@@ -134,7 +138,10 @@ def distorted_drift(
 def churn_drift(
     c: Conditions, holdup: Floats, *, of: Literal["bubbles", "drops"] = "bubbles"
 ) -> Correlated:
-    """Drift velocity ``k (g sigma drho / rho_L^2)^0.25 (1 - eps)^0.25``; k is sqrt(2), or pi/2."""
+    """Drift velocity in m/s: ``k (g sigma drho / rho_L^2)^0.25 (1 - eps)^0.25``.
+
+    k is sqrt(2) for bubbles, and pi/2 for drops.
+    """
     factor = {"bubbles": np.sqrt(2), "drops": np.pi / 2}[of]
     drift = factor * _capillary_velocity(c) * (1 - holdup) ** 0.25
     return correlated(drift, _ISHII_ZUBER, is_bubbly(c), CHURN)

@@ -11,15 +11,16 @@ _CM = 0.01
 
 
 def recirculation_velocity(c: Conditions) -> Correlated:
-    """Mean upflow, ``2.2 (D U)^0.4`` in cm and s."""
+    """Mean upflow of the liquid in m/s, from ``2.2 (D U)^0.4`` in cm and s."""
     value = 2.2 * (c.diameter * c.gas_velocity / _CM**2) ** 0.4 * _CM
     return correlated(value, DEGALEESAN, unlike_air_water(c), f"ambient air and water, {CHURN}")
 
 
 def eddy_diffusivities(c: Conditions) -> tuple[Correlated, Correlated]:
-    """Radial, ``13 (D U)^0.3 - 350 / D^0.8``, and axial, ``106.6 (D U)^0.3 - 2325 / D^0.8``.
+    """The radial and the axial eddy diffusivity, in m²/s.
 
-    The formulas are in cm and s. `sparge.mixing.scale_up` carries them over to other fluids.
+    In cm and s they are ``13 (D U)^0.3 - 350 / D^0.8`` and ``106.6 (D U)^0.3 - 2325 / D^0.8``.
+    `sparge.mixing.scale_up` carries them over to other fluids.
     """
     stirring, wall = (c.diameter * c.gas_velocity / _CM**2) ** 0.3, (c.diameter / _CM) ** -0.8
     outside = unlike_air_water(c) | c.outside({"diameter": (0.14, 0.6), "gas_velocity": (0.1, 1)})

@@ -117,24 +117,28 @@ class Conditions:
         return found
 
     def outside(self, limits: Limits) -> Booleans:
-        """Where any of the named quantities does."""
+        """Where any of the named quantities lies outside its limits, which are in SI units."""
         return np.asarray(np.any(list(self.beyond(limits).values()), axis=0))
 
     @property
     def kinematic_viscosity(self) -> Floats:
+        """Of the liquid, in m²/s."""
         return self.liquid_viscosity / self.liquid_density
 
     @property
     def density_difference(self) -> Floats:
+        """Liquid less gas, in kg/m³."""
         return self.liquid_density - self.gas_density
 
     @property
     def slurry_density(self) -> Floats:
+        """Of liquid and solids together, without gas, in kg/m³."""
         excess = self.solids_fraction * (self.solids_density - self.liquid_density)
         return self.liquid_density + np.where(self.solids_fraction > 0, excess, 0)
 
     @property
     def slenderness(self) -> Floats:
+        """Height over diameter."""
         return self.height / self.diameter
 
     @property
@@ -145,18 +149,23 @@ class Conditions:
 
     @property
     def schmidt(self) -> Floats:
+        """``nu / diffusivity``, of the solute in the liquid."""
         return self.kinematic_viscosity / self.diffusivity
 
     def bond(self, length: Floats) -> Floats:
+        """``g L^2 rho_L / sigma``, for a `length` L in m."""
         return self.gravity * length**2 * self.liquid_density / self.surface_tension
 
     def eotvos(self, length: Floats) -> Floats:
+        """``g L^2 (rho_L - rho_G) / sigma``, for a `length` L in m."""
         return self.gravity * length**2 * self.density_difference / self.surface_tension
 
     def galileo(self, length: Floats) -> Floats:
+        """``g L^3 / nu^2``, for a `length` L in m."""
         return self.gravity * length**3 / self.kinematic_viscosity**2
 
     def froude(self, length: Floats) -> Floats:
+        """``U / sqrt(g L)``, for a `length` L in m."""
         return self.gas_velocity / np.sqrt(self.gravity * length)
 
 

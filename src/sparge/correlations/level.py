@@ -8,7 +8,7 @@ from sparge.correlations.conditions import Correlated, correlated
 
 
 def bed_expansion(static_height: ArrayLike, aerated_height: ArrayLike) -> Correlated:
-    """``1 - H_static / H_aerated``."""
+    """The mean holdup ``1 - H_static / H_aerated``, from two levels in any one unit."""
     value = 1 - np.asarray(static_height, float) / np.asarray(aerated_height, float)
     return correlated(value, "Gupta (2002)", (value < 0) | (value >= 1), "a measurement")
 

@@ -20,7 +20,7 @@ _REILLY_RANGE = "24-73 mN/m, liquid 685-1460 kg/m3, gas 0.16-13 kg/m3"
 
 @dataclass(frozen=True)
 class Transition:
-    """Gas velocity and holdup at the end of bubbly flow, and the small bubbles' rise velocity."""
+    """Gas velocity (m/s) and holdup at the end of bubbly flow, and small bubbles' rise (m/s)."""
 
     velocity: Correlated
     holdup: Correlated
@@ -83,6 +83,6 @@ def is_bubbly(c: Conditions) -> Booleans:
 
 
 def excess_velocity(c: Conditions, transition: Transition) -> Floats:
-    """``U - U_t``, the flux of the large bubbles; NaN in bubbly flow, which has none."""
+    """``U - U_t`` in m/s, the flux of the large bubbles; NaN in bubbly flow, which has none."""
     excess = c.gas_velocity - transition.velocity.value
     return np.where(excess > 0, excess, np.nan)

@@ -46,9 +46,11 @@ class Reconstruction:
 
     @property
     def is_penalised(self) -> bool:
+        """Whether this is the default method, and not a published baseline."""
         return self.method == "penalised"
 
     def grid(self, radius: float) -> Grid:
+        """The pixels across a bore of `radius` (m)."""
         require_positive(radius=radius)
         return Grid(radius, self.pixels or (64 if self.is_penalised else 40))
 
@@ -60,7 +62,11 @@ class Reconstruction:
         start: float,
         density: Floats | None = None,
     ) -> Solution:
-        """The flat image. Only the published methods `start` anywhere, or ignore `density`."""
+        """The flat image that explains the `counts` on rays of the given `lengths` (m).
+
+        The published methods begin from a uniform `start` (1/m) and give attenuations. The
+        penalised one needs no start, and gives each pixel's attenuation over its `density`.
+        """
         if lengths.shape[0] < _FEWEST_RAYS:
             raise InputError(
                 f"Only {lengths.shape[0]} good rays cross the image, which needs {_FEWEST_RAYS}. "
@@ -111,7 +117,7 @@ def solution_flags(solution: Solution, grid: Grid, lengths: csr_array) -> list[F
 
 
 def uniform_start(lengths: csr_array, counts: Counts) -> float:
-    """A rough mean attenuation, which is positive."""
+    """A rough mean attenuation in 1/m, which is positive."""
     net = np.maximum(counts.counted - counts.background, 0.5)
     return max(float(np.log(counts.blank / net).sum() / lengths.sum()), 1e-6)
 

@@ -43,14 +43,17 @@ class Chords:
 
     @property
     def radius(self) -> float:
+        """That of the bore, in m."""
         return self.section.radius
 
     @property
     def offset(self) -> Floats:
+        """Each chord's signed distance from the axis, in m."""
         return self.rays.offset
 
     @property
     def impossible(self) -> Booleans:
+        """Whether each holdup lies further outside its range than its error explains."""
         return is_impossible(self.holdup, self.sd, self.lowest)
 
 

@@ -49,15 +49,17 @@ def choose_chords(chords: Chords, max_offset: float) -> tuple[Booleans, list[Fla
 
 
 def count_distances(x: Floats) -> int:
-    """How many clearly different distances from the axis the chords have."""
+    """How many clearly different distances from the axis the offsets `x` (radii) have."""
     return distinct_offsets(np.abs(x), 0.02).size
 
 
 def is_two_sided(x: Floats) -> bool:
+    """Whether chords at the offsets `x` (radii) reach well to both sides of the axis."""
     return bool(x.min() < -0.25 and x.max() > 0.25)
 
 
 def coverage_flags(x: Floats) -> list[Flag]:
+    """Flags for chords, at the offsets `x` (radii), that leave part of the profile unseen."""
     flags = []
     if not is_two_sided(x):
         flags.append(

@@ -27,9 +27,10 @@ class GaugeFit:
 def mean_from_pressure_drop(
     drop: float, *, tap_spacing: float, liquid_density: float, gas_density: float
 ) -> float:
-    """``(liquid_density - drop / (g tap_spacing)) / (liquid_density - gas_density)``.
+    """The mean holdup between two taps, as `sparge.pressure.holdup_from_pressure` gives it.
 
-    `drop` is the true static difference in Pa; the liquid's density includes any solids.
+    `drop` is the true static difference in Pa, and `tap_spacing` is in m. Densities are in kg/m³,
+    and the liquid's includes any solids.
     """
     return float(
         holdup_from_pressure(

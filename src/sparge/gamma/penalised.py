@@ -43,6 +43,7 @@ class Counts:
     blank_variance: Floats | float = 0.0
 
     def net(self, depth: Floats) -> Floats:
+        """The expected counts without background, on rays of the given optical `depth`."""
         return self.blank * np.exp(-np.clip(depth, -50, 50))
 
     def trust(self, depth: Floats) -> Floats:
@@ -57,6 +58,7 @@ class Counts:
         return weight * (net + self.background - self.counted), weight * net
 
     def deviance(self, depth: Floats) -> Floats:
+        """Each ray's Poisson deviance, which tends to its squared residual in standard errors."""
         expected = self.net(depth) + self.background
         return 2 * (expected - self.counted + xlogy(self.counted, self.counted / expected))
 

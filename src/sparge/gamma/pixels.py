@@ -28,10 +28,12 @@ class Grid:
 
     @property
     def pitch(self) -> float:
+        """The side of a pixel, in m."""
         return 2 * self.radius / self.pixels
 
     @cached_property
     def centres(self) -> Floats:
+        """The pixels' centres along x or y, in m from the axis."""
         return (np.arange(self.pixels) + 0.5) * self.pitch - self.radius
 
     @cached_property

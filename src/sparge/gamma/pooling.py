@@ -44,6 +44,7 @@ class Pooled:
 
     @cached_property
     def log_variance(self) -> Floats:
+        """The variance of ``ln(rate)``."""
         return self.excess * self.counts / (self.rate * self.exposure) ** 2
 
 
@@ -59,10 +60,12 @@ class Transmission:
 
     @property
     def states(self) -> tuple[Pooled, Pooled, Pooled]:
+        """Empty, full and operating, in the order of `STATES`."""
         return self.empty, self.full, self.operating
 
     @property
     def flags(self) -> list[Flag]:
+        """Those of the three states together."""
         return [flag for state in self.states for flag in state.flags]
 
     @property
@@ -77,6 +80,7 @@ class Transmission:
 
     @cached_property
     def attenuation_sd(self) -> Floats:
+        """The standard error of `attenuation`."""
         return np.sqrt(self.empty.log_variance + self.full.log_variance)
 
     def holdups(self, usable: Booleans) -> tuple[Floats, Floats]:

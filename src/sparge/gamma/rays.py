@@ -40,7 +40,7 @@ def group_means(groups: Integers, values: Floats) -> Floats:
 
 
 def one_turn(view: Floats | float) -> Floats:
-    """Angles from 0 to 2 pi, a rounded full turn counting as 0."""
+    """Angles in radians brought to 0 to 2 pi, a rounded full turn counting as 0."""
     return (np.asarray(view) + SAME_VIEW / 2) % (2 * np.pi) - SAME_VIEW / 2
 
 

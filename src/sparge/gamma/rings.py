@@ -35,10 +35,12 @@ class Rings:
 
     @property
     def sd(self) -> Floats:
+        """The standard uncertainty of each ring's holdup."""
         return np.sqrt(np.diag(self.covariance))
 
     @property
     def centres(self) -> Floats:
+        """Each ring's mean relative radius, weighted by area."""
         return self.weights @ self.xi
 
 
@@ -111,10 +113,10 @@ def ring_averages(
 def fit_rings(
     rings: Rings, *, exponent: float | None = None, lowest: float = 0.0
 ) -> tuple[ProfileEstimate, AbelProfile, float, list[Flag]]:
-    """The power law and the polynomial that fit the rings, its reduced chi-square, and its flags.
+    """The power law and the polynomial that fit the rings; the former's chi-square and flags.
 
-    The power law's mean is then corrected by the area average of its residuals, so that it holds
-    for a profile of any shape.
+    The chi-square is per degree of freedom. The power law's mean is corrected by the area average
+    of its residuals, so that it holds for a profile of any shape.
     """
     root = np.linalg.cholesky(rings.covariance)
     model, data = (solve_triangular(root, a, lower=True) for a in (rings.weights, rings.holdup))

@@ -58,6 +58,7 @@ class CrossSection:
 
     @property
     def tube_radii(self) -> Floats:
+        """Outer radii, in m."""
         return np.array([tube.diameter / 2 for tube in self.tubes])
 
     def tube_places(self, rays: Rays) -> tuple[Floats, Floats]:

@@ -104,6 +104,7 @@ class TraverseFit:
 
     @property
     def shifts(self) -> Floats:
+        """The shift of each scan, in radii."""
         return self.ties @ self.free_shifts
 
 
@@ -118,6 +119,7 @@ class Traverse:
 
     @cached_property
     def inside(self) -> Booleans:
+        """Whether each ray passes through the bore."""
         return np.abs(self.readings.x) < 1
 
     def first_fit(self) -> TraverseFit:

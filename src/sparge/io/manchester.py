@@ -11,6 +11,7 @@ from sparge.ert import Pattern, pattern_for
 
 
 def is_manchester(lines: list[str]) -> bool:
+    """Whether a file's first `lines` are of this format."""
     return lines[0].upper().startswith("#MEAS")
 
 

@@ -63,6 +63,7 @@ class Result:
         self.add(f"{dimension}_name", np.array(names, dtype=object), dimension)
 
     def flag(self, flags: Iterable[Flag], about: str = "") -> None:
+        """Add each of the `flags` once, said `about` a probe, ring or section if one is named."""
         for flag in flags:
             said = flag.about(about) if about else flag
             if said not in self.flags:

@@ -26,6 +26,7 @@ class SciospecFrame:
 
 
 def is_sciospec(lines: list[str]) -> bool:
+    """Whether a file's first `lines` are of this format."""
     return lines[0].isdigit() and any(_STAMP.fullmatch(line) for line in lines[2:4])
 
 

@@ -24,6 +24,7 @@ class UnifiedFrame:
 
 
 def is_unified(lines: list[str]) -> bool:
+    """Whether a file's first `lines` are of this format."""
     first = next((line for line in lines if line and not line.startswith("#")), "")
     return bool(_COUNT.fullmatch(first)) and any(map(_TOKENS.match, lines))
 

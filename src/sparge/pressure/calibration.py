@@ -98,7 +98,8 @@ def calibrate_holdup(
 def section_for(height: float, taps: ArrayLike) -> tuple[int, tuple[Flag, ...]]:
     """Which row (lower, upper) of `taps` a ring at `height` is paired with, counted from 0.
 
-    It is the shortest section that holds the ring, or else the nearest, with a flag.
+    It is the shortest section that holds the ring, or else the nearest, with a flag. Heights are in
+    m.
     """
     lower, upper = np.asarray(taps, dtype=float).reshape(-1, 2).T
     distance = np.maximum(np.maximum(lower - height, height - upper), 0)

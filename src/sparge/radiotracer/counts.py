@@ -130,7 +130,7 @@ def background_of(time: Floats, rates: Rates, protocol: Protocol) -> tuple[float
 
 
 def decay_factor(time: Floats, half_life: float) -> Floats:
-    """What brings a rate back to the activity at the injection."""
+    """What brings a rate at `time` (s) back to the activity at the injection."""
     return np.exp2(time / half_life)
 
 

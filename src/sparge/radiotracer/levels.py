@@ -63,7 +63,7 @@ def relative_gains(time: Floats, net: Floats, protocol: Protocol) -> Floats:
 
 
 def low_pass(time: Floats, values: Floats, cutoff: float) -> Floats:
-    """A second-order Butterworth filter, run forward and backward. NaN stays NaN."""
+    """A second-order Butterworth filter at `cutoff` (Hz), run both ways. NaN stays NaN."""
     step, known = usual_interval(time), np.isfinite(values)
     if cutoff >= 0.5 / step:
         raise InputError(f"`cutoff` must be below {0.5 / step:g} Hz, half the rate of the gates.")

@@ -24,6 +24,7 @@ _STEEL_TUBES = Flag(
 
 
 def read(inputs: Inputs) -> tuple[DetectorTable, Floats, Floats]:
+    """The detectors, the known points (m), and the mean counts per dwell (point, detector)."""
     settings = inputs.settings["carpt"]
     detectors = read_detectors(inputs.table(settings["detectors"]))
     table = inputs.table(settings["calibration"])
@@ -31,6 +32,7 @@ def read(inputs: Inputs) -> tuple[DetectorTable, Floats, Floats]:
 
 
 def compute(inputs: Inputs) -> Result:
+    """The calibration, with its held-out errors and the resolution that it allows."""
     detectors, points, counts = read(inputs)
     rig, carpt = build_rig(inputs.settings, detectors), inputs.settings["carpt"]
     options = carpt["calibration"]

@@ -60,6 +60,7 @@ def _finished_track(inputs: Inputs) -> Result:
 
 
 def read(inputs: Inputs) -> None:
+    """Read the whole record without tracking, so that `sparge check` finds its faults."""
     if "positions" in inputs.settings["carpt"]:
         _finished_track(inputs)
         return
@@ -129,6 +130,7 @@ def _dwell_flags(time: Floats, counted: float) -> Iterator[Flag]:
 
 
 def compute(inputs: Inputs) -> Result:
+    """The track, in m at times in s, with the quality of each position."""
     settings = inputs.settings["carpt"]
     if "positions" in settings:
         return _finished_track(inputs)

@@ -37,6 +37,7 @@ _APPARENT = Flag(
 
 
 def read(inputs: Inputs) -> None:
+    """Read the scans without analysing them, so that `sparge check` finds their faults."""
     read_states(inputs)
 
 
@@ -148,6 +149,7 @@ def _add_image(result: Result, found: Tomogram, radius: float) -> None:
 
 
 def compute(inputs: Inputs) -> Result:
+    """An image if the views are enough for one, and otherwise the chords; then the profile."""
     settings, column = inputs.settings["gamma"], inputs.settings["column"]
     (empty, full, operating), flags = read_states(inputs)
     result, media = Result("Gas holdup by gamma densitometry"), operating_media(inputs.settings)

@@ -24,6 +24,7 @@ class Inputs:
 
     @property
     def radius(self) -> float:
+        """That of the bore, in m."""
         return float(self.settings["column"]["diameter"]) / 2
 
     @staticmethod
@@ -40,6 +41,7 @@ class Inputs:
             yield block
 
     def table(self, named: Mapping[str, Any]) -> Table:
+        """The whole table that the settings `named` point to."""
         return Table.join(list(self.blocks(named)))
 
     def result(self, stage: str) -> "xarray.Dataset":
@@ -53,6 +55,7 @@ class Inputs:
 
     @property
     def flags(self) -> list[Flag]:
+        """Those raised in reading the raw files so far."""
         return [flag for reading in self.readings.values() for flag in reading.flags]
 
     def provenance(self) -> dict[str, str]:

@@ -39,6 +39,7 @@ def operating_media(settings: Settings) -> dict[str, float]:
 
 
 def build_slurry(settings: Settings) -> Slurry:
+    """The attenuations (1/m) of gas, liquid and solids, for `gamma.three_phase`."""
     phases, media = settings["gamma"]["three_phase"], operating_media(settings)
     solids = attenuation_of(phases["solids"], settings["gamma"]["isotope"])
     return Slurry(media["gas"], media["liquid"], solids, phases["fine"])

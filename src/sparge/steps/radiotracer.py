@@ -27,6 +27,7 @@ def _injection(inputs: Inputs, named: Mapping[str, Any]) -> Injection:
 
 
 def read(inputs: Inputs) -> list[Injection]:
+    """The counts per gate of each injection, the first one first."""
     settings = inputs.settings["radiotracer"]
     return [_injection(inputs, named) for named in (settings, *settings["repeats"])]
 
@@ -42,6 +43,7 @@ def _protocol(settings: Mapping[str, Any]) -> Protocol:
 
 
 def compute(inputs: Inputs) -> Result:
+    """Each level's response, and each detector's rates (1/s), counted from the injection."""
     settings, injections = inputs.settings["radiotracer"], read(inputs)
     # Rounded, so that 70 cm and 0.7 m make one level.
     heights = {name: round(height, 9) for name, height in settings["detectors"].items()}

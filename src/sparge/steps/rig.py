@@ -10,6 +10,7 @@ from sparge.io.tracking import DetectorTable
 
 
 def build_rig(settings: Mapping[str, Any], detectors: DetectorTable) -> Rig:
+    """The rig in SI units. Tubes of no stated material are of steel."""
     carpt, column = settings["carpt"], settings["column"]
     wall = column["wall"] or {"material": None, "thickness": 0.0}
     crystal, is_empty = carpt["crystal"], carpt["contents"] == "empty"

@@ -18,6 +18,7 @@ from sparge.steps.sharing import SHARED_STAGES, write_shared
 
 
 def step_module(stage: str) -> ModuleType:
+    """The module whose `compute` makes the result of a stage."""
     return import_module(f"sparge.steps.{stage}")
 
 
@@ -63,6 +64,7 @@ def run_job(job: Job, threads: int = 1) -> int:
 
 
 def main(threads: int, argument: str) -> int:
+    """Run the step that a rule names, by a job as JSON or the word `report`; the exit status."""
     end_with_parent()
     use_writable_caches()
     if argument == "report":

@@ -20,10 +20,12 @@ class Variant:
 
     @property
     def name(self) -> str:
+        """The variant's name as a run, and so that of its folder of results."""
         return f"{self.base}~{self.key}~{self.number}"
 
     @property
     def keys(self) -> Keys:
+        """The dotted key, cut into its parts."""
         return parse_heading(self.key)[0]
 
     def value_in(self, run: Run) -> Any:
@@ -61,5 +63,6 @@ def _changed(written: Any, understood: Any, keys: Keys, value: str) -> Any:
 
 
 def variants_of(name: str, run: Run) -> Iterator[Variant]:
+    """One variant for each value of each key that the run `name` sweeps."""
     for key, values in run.sweep.items():
         yield from (Variant(name, key, number, each) for number, each in enumerate(values, 1))

@@ -144,6 +144,7 @@ class TableFile(Section):
 
     @classmethod
     def spelled_out(cls, given: Any) -> Any:
+        """The same, with `file: {file: PATH, ...}` laid out beside the other keys."""
         given = super().spelled_out(given)
         if isinstance(given, dict) and isinstance(given.get("file"), dict):
             given = given | {"file": None} | given["file"]

@@ -105,19 +105,10 @@ class Fluids(Section):
     @model_validator(mode="after")
     def _fill_in_properties(self) -> Self:
         liquid, gas = self.liquid, self.gas
-        unstated = [
-            name
-            for name in ("density", "viscosity", "surface_tension")
-            if not getattr(liquid, name)
-        ]
+        properties = ("density", "viscosity", "surface_tension")
+        unstated = [name for name in properties if not getattr(liquid, name)]
         if liquid.name and unstated:
-            known = dict(
-                zip(
-                    ("density", "viscosity", "surface_tension"),
-                    water(self.temperature),
-                    strict=True,
-                )
-            )
+            known = dict(zip(properties, water(self.temperature), strict=True))
             liquid = liquid.model_copy(update={name: _rounded(known[name]) for name in unstated})
         if gas.name and not gas.density:
             density = gas_density(gas.name, self.temperature, self.pressure)

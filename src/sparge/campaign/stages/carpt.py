@@ -7,6 +7,7 @@ from sparge.campaign.stages.stage import SIZE, Stage
 
 
 def stages(run: dict[str, Any]) -> Iterator[Stage]:
+    """Calibration, track and flow, as far as the run's `carpt` section gives their input."""
     carpt = run["carpt"]
     if not carpt:
         return

@@ -24,6 +24,7 @@ def _media(run: dict[str, Any]) -> list[str]:
 
 
 def stages(run: dict[str, Any]) -> Iterator[Stage]:
+    """The analysis of the scans and, if asked for, their joining with ERT into three phases."""
     if not run["gamma"]:
         return
     keys = [f"gamma.{key}" for key in run["gamma"] if key != "systematic_sd"]

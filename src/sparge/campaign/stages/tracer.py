@@ -23,6 +23,7 @@ def _analysis_keys(settings: dict[str, Any]) -> Iterator[str]:
 
 
 def stages(run: dict[str, Any]) -> Iterator[Stage]:
+    """Those of a conductivity test and of a radiotracer test, where the run has them."""
     if run["conductivity"]:
         yield Stage("conductivity", ["conductivity"])
         optional = list(dict.fromkeys(_analysis_keys(run["conductivity"])))

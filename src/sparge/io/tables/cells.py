@@ -18,6 +18,8 @@ NUMBER_WITH_UNIT = re.compile(r"([-+]?[\d.,]*\d(?:[eE][-+]?\d+)?)\s*([^\d\s.,].*
 
 
 class Kind(Enum):
+    """What a cell holds. A stamp is a date, a clock time or both."""
+
     MISSING = 0
     NUMBER = 1
     STAMP = 2

@@ -16,6 +16,7 @@ class Clock:
         self.parts: list[Table] = []
 
     def add(self, block: Table) -> None:
+        """Keep the time columns of the next block."""
         columns = [replace(each, values=each.values.copy()) for each in time_columns(block)]
         self.parts.append(replace(block, columns=columns))
 

@@ -40,6 +40,7 @@ def is_counter(name: str) -> bool:
 
 
 def is_temperature(name: str, unit: str) -> bool:
+    """Whether a column is a temperature, by its unit or its name."""
     return unit in ("degC", "degF", "K") or bool(re.fullmatch(r"temp(eratur\w?)? ?\d*", key(name)))
 
 

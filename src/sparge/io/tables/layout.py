@@ -38,6 +38,7 @@ class Layout:
 
 
 def is_comment(row: Row) -> bool:
+    """Whether a row starts with #, % or //. A spreadsheet's error, such as #N/A, is no comment."""
     first = row[0].lstrip() if row else ""
     return first.startswith(("#", "%", "//")) and not _SHEET_ERROR.match(first)
 

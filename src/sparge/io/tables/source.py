@@ -33,6 +33,7 @@ class TableSource:
 
     @property
     def path(self) -> Path:
+        """The file, from the campaign folder."""
         return Path(self.file)
 
     def first_bytes(self, count: int) -> bytes:
@@ -60,9 +61,11 @@ class Reading:
     row_word: str = "line"
 
     def skip(self, reason: str, line: int) -> None:
+        """Note a line that holds no data; `reason` completes "3 rows ..."."""
         self.skipped.setdefault(reason, []).append(line)
 
     def flag(self, flag: Flag) -> None:
+        """Raise a flag, once."""
         if flag not in self.flags:
             self.flags.append(flag)
 

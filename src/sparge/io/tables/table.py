@@ -34,6 +34,7 @@ class Column:
 
     @property
     def is_numeric(self) -> bool:
+        """Whether the values are numbers, and not texts."""
         return self.values.dtype != object
 
     @property
