@@ -35,7 +35,7 @@ class Housing:
     def cylinders(
         self, face: Floats, axis: Floats, radius: float, length: float, isotope: Isotope
     ) -> list[list[float]]:
-        """One cylinder will do, because a ray is followed only until it enters the crystal."""
+        """The can as one solid cylinder: a ray is followed only until it meets the crystal."""
         size = (radius + self.thickness, length + 2 * self.thickness)
         return [[*(face - self.thickness * axis), *axis, *size, *_by_line(self.material, isotope)]]
 

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from sparge.core.arrays import Floats
+from sparge.core.drag import sphere_reynolds
 from sparge.correlations.conditions import Conditions, Correlated, correlated
 from sparge.correlations.regime import (
     WILKINSON,
@@ -89,12 +90,7 @@ def _sphere_velocity(
 ) -> Floats:
     """Terminal velocity under ``Cd = 24 (1 + factor Re^power) / Re``."""
     stokes = c.galileo(size) * buoyancy / (18 * c.liquid_density)
-    # Each term alone bounds Re from above, from where Newton's method descends on a convex curve.
-    reynolds = np.minimum(stokes, (stokes / factor) ** (1 / (1 + power)))
-    for _ in range(6):
-        inertia = factor * reynolds**power
-        reynolds = reynolds - (reynolds * (1 + inertia) - stokes) / (1 + (1 + power) * inertia)
-    return reynolds * c.kinematic_viscosity / size
+    return sphere_reynolds(stokes, factor, power) * c.kinematic_viscosity / size
 
 
 def tomiyama_velocity(c: Conditions, size: Floats) -> Correlated:

@@ -2,17 +2,16 @@
 
 import numpy as np
 
+from sparge.core.air_water import mean_diffusivities, mean_upflow
 from sparge.core.arrays import Floats
 from sparge.correlations.bubbles import CHURN
 from sparge.correlations.conditions import Conditions, Correlated, correlated
 from sparge.correlations.holdup import DEGALEESAN, unlike_air_water
 
-_CM = 0.01
-
 
 def recirculation_velocity(c: Conditions) -> Correlated:
     """Mean upflow of the liquid in m/s, from ``2.2 (D U)^0.4`` in cm and s."""
-    value = 2.2 * (c.diameter * c.gas_velocity / _CM**2) ** 0.4 * _CM
+    value = mean_upflow(c.diameter, c.gas_velocity)
     return correlated(value, DEGALEESAN, unlike_air_water(c), f"ambient air and water, {CHURN}")
 
 
@@ -22,13 +21,10 @@ def eddy_diffusivities(c: Conditions) -> tuple[Correlated, Correlated]:
     In cm and s they are ``13 (D U)^0.3 - 350 / D^0.8`` and ``106.6 (D U)^0.3 - 2325 / D^0.8``.
     `sparge.mixing.scale_up` carries them over to other fluids.
     """
-    stirring, wall = (c.diameter * c.gas_velocity / _CM**2) ** 0.3, (c.diameter / _CM) ** -0.8
+    radial, axial = mean_diffusivities(c.diameter, c.gas_velocity)
     outside = unlike_air_water(c) | c.outside({"diameter": (0.14, 0.6), "gas_velocity": (0.1, 1)})
     source = (DEGALEESAN, outside, "ambient air and water, 0.14-0.6 m, 0.1-1 m/s")
-    return (
-        correlated((13 * stirring - 350 * wall) * _CM**2, *source),
-        correlated((106.6 * stirring - 2325 * wall) * _CM**2, *source),
-    )
+    return correlated(radial, *source), correlated(axial, *source)
 
 
 def ueyama_miyauchi(

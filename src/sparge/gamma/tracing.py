@@ -50,7 +50,7 @@ def trace(rays: Rays, radius: float, size: int) -> csr_array:
     starts = np.zeros(count + 1, dtype=np.int32)
     for first in range(0, count, step):
         block, filled = slice(first, first + step), starts[first]
-        some = _Mirrored(*(each[block] for each in mirrored))
+        some = _Mirrored._make(each[block] for each in mirrored)
         starts[1:][block] = filled + _cross(some, size, lengths[filled:], pixels[filled:])
     return csr_array((lengths[: starts[-1]], pixels[: starts[-1]], starts), shape=(count, size**2))
 
@@ -99,7 +99,7 @@ def _cross(rays: _Mirrored, size: int, lengths: Floats, pixels: Indices) -> Inte
 
     met = np.empty(both.shape, dtype=np.int32)
     row *= rays.up
-    row += rays.along * np.arange(size, dtype=np.int32)
+    row += np.multiply(rays.along, np.arange(size, dtype=np.int32))
     np.add(row, rays.corner, out=met[..., 0])
     np.add(row, rays.corner + rays.up, out=met[..., 1])
 

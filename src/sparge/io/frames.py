@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from sparge.core import Flag, InputError
+from sparge.core.errors import blaming
 from sparge.ert import Pattern
 from sparge.io import limits
 from sparge.io.arrays import as_rows, load_matlab, load_numpy, named_array
@@ -63,10 +64,8 @@ def read_frames(source: TableSource, expected: Expected) -> tuple[Frames, Readin
             whole = reading
         for flag in reading.flags:
             whole.flag(flag)
-        try:
+        with blaming(f"{path} against {paths[0]}"):
             parts.append(frames.like(parts[0]) if parts else frames)
-        except InputError as error:
-            raise InputError(f"{path} against {paths[0]}: {error}") from error
     frames = join_frames(parts)
     whole.facts["frames"] = "{} of {} readings".format(*frames.readings.shape)
     if len(paths) > 1:

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from sparge.core.arrays import Floats
-from sparge.core.errors import InputError
+from sparge.core.errors import InputError, blaming
 from sparge.ert import Pattern
 from sparge.io.arrays import load_matlab
 
@@ -32,13 +32,11 @@ def is_kuopio(variables: dict[str, object]) -> bool:
 
 def kuopio_frames(path: Path, variables: dict[str, object]) -> tuple[Floats, Pattern]:
     """The readings (frame, reading) and the pattern among the `variables` of the file at `path`."""
-    try:
+    with blaming(path):
         currents, pairs, voltages = (_numbers(variables, name) for name in _layout(variables))
         drives, reads = currents.shape[-1], pairs.shape[-1]
         pattern = Pattern(currents, pairs, *np.divmod(np.arange(drives * reads), reads))
         return _frames(voltages, drives, reads), pattern
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
 
 
 def _layout(variables: dict[str, object]) -> tuple[str, str, str]:

@@ -1,12 +1,14 @@
 """One injection: each detector's counts corrected, and each level's joined and normalised."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
 
 from sparge.core import Flag, InputError
 from sparge.core.arrays import Floats
+from sparge.core.errors import blaming
 from sparge.core.series import usual_interval
 from sparge.radiotracer import levels, shape
 from sparge.radiotracer.counts import (
@@ -134,6 +136,15 @@ def _require_usable(injection: Injection, detectors: int) -> None:
         )
 
 
+@contextmanager
+def _flagging(subject: str, flags: list[Flag]) -> Iterator[list[Flag]]:
+    """A list for flags that then join `flags`. They, and any error, name the `subject`."""
+    found: list[Flag] = []
+    with blaming(subject):
+        yield found
+    flags += [flag.about(subject) for flag in found]
+
+
 def process_injection(
     injection: Injection, heights: Mapping[str, float], protocol: Protocol
 ) -> tuple[list[Detector], list[Level], list[Flag]]:
@@ -141,18 +152,13 @@ def process_injection(
     _require_usable(injection, len(heights))
     time, detectors, joined = injection.time - injection.injection_time, [], []
     flags = list(gate_flags(injection.time, protocol))
-    try:
-        for index, name in enumerate(heights):
-            subject, found = f"Detector {name}", list[Flag]()
+    for index, name in enumerate(heights):
+        with _flagging(f"Detector {name}", flags) as found:
             detectors.append(_detector(injection, index, name, protocol, found))
-            flags += [flag.about(subject) for flag in found]
-        for height in sorted(set(heights.values())):
-            subject, found = f"Level {height:g} m", []
-            here = [d for d, z in zip(detectors, heights.values(), strict=True) if z == height]
+    for height in sorted(set(heights.values())):
+        here = [d for d, z in zip(detectors, heights.values(), strict=True) if z == height]
+        with _flagging(f"Level {height:g} m", flags) as found:
             joined.append(_level(time, here, protocol, found))
-            flags += [flag.about(subject) for flag in found]
-    except InputError as error:
-        raise InputError(f"{subject}: {error}") from error
     if not any(each.sees_tracer for each in detectors):
         raise InputError("no detector sees any tracer. Check `injection_time` and the columns.")
     return detectors, joined, flags

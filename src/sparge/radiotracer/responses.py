@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sparge.core import Flag, InputError
+from sparge.core import Flag
 from sparge.core.arrays import Floats
-from sparge.core.errors import require_positive
+from sparge.core.errors import blaming, require_positive
 from sparge.core.series import running_mean, usual_interval
 from sparge.radiotracer import levels, shape
 from sparge.radiotracer.counts import (
@@ -106,10 +106,8 @@ def process_injections(
     )
     detectors, joined, flags = [], [], list(_repeat_flags(injections, protocol))
     for number, injection in enumerate(injections, 1):
-        try:
+        with blaming(f"Injection {number}"):
             own, its_levels, found = process_injection(injection, heights, protocol)
-        except InputError as error:
-            raise InputError(f"Injection {number}: {error}") from error
         detectors.append(own)
         joined.append(its_levels)
         flags += [flag.about(f"Injection {number}") for flag in found] if injections[1:] else found

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sparge.core import InputError
+from sparge.core.errors import blaming
 from sparge.io.counts import read_counted
 from sparge.io.netcdf import Result
 from sparge.io.tables.timing import timed_rows
@@ -48,10 +48,8 @@ def compute(inputs: Inputs) -> Result:
     # Rounded, so that 70 cm and 0.7 m make one level.
     heights = {name: round(height, 9) for name, height in settings["detectors"].items()}
     protocol = _protocol(settings)
-    try:
+    with blaming(settings["file"]):
         found = process_injections(injections, heights, protocol)
-    except InputError as error:
-        raise InputError(f"{settings['file']}: {error}") from error
     result = Result("Radiotracer responses, counted from the injection")
     result.axis("height", found.heights)
     result.axis("time", found.time)
