@@ -72,7 +72,6 @@ def survey(plan: Plan) -> list[Status]:
 
 
 def report_is_current(plan: Plan) -> bool:
-    """Whether the report and the summary were written for this very plan."""
     return all(path.is_file() for path in (REPORT, SUMMARY, plan.report_stamp))
 
 
