@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 
 from sparge.core import Flag, ProfileEstimate
 from sparge.core.arrays import Floats
+from sparge.core.quadrature import unit_gauss
 from sparge.gamma.abel import AbelProfile, even_powers, fit_polynomial
 from sparge.gamma.diagnostics import excess_variance
 from sparge.gamma.pixels import Grid
@@ -34,10 +35,12 @@ class Rings:
 
     @property
     def sd(self) -> Floats:
+        """The standard uncertainty of each ring's holdup."""
         return np.sqrt(np.diag(self.covariance))
 
     @property
     def centres(self) -> Floats:
+        """Each ring's mean relative radius, weighted by area."""
         return self.weights @ self.xi
 
 
@@ -80,7 +83,7 @@ def ring_averages(
     """
     fluid = grid.area * fraction
     edges = _edges(grid, np.abs(x), fluid)
-    count, (nodes, spans) = edges.size - 1, leggauss(_NODES)
+    count, (nodes, spans) = edges.size - 1, unit_gauss(_NODES)
     splines = _splines(edges)
     terms = splines(grid.xi)
     radial = np.linalg.lstsq(_gram(terms, fluid), np.einsum("ni,n->i", terms, fluid * image))[0]
@@ -98,7 +101,7 @@ def ring_averages(
     radial = radial + covariance @ np.einsum("ni,n->i", design, weights * left)
     covariance = covariance * max(1.0, float(np.mean(weights * residuals**2)))
 
-    xi = edges[:-1, None] + np.diff(edges)[:, None] * (nodes + 1) / 2
+    xi = edges[:-1, None] + np.diff(edges)[:, None] * nodes
     shares = spans * xi / np.sum(spans * xi, axis=1, keepdims=True)
     averaging = (np.eye(count)[..., None] * shares).reshape(count, -1)
     means = averaging @ splines(xi.ravel())
@@ -110,10 +113,10 @@ def ring_averages(
 def fit_rings(
     rings: Rings, *, exponent: float | None = None, lowest: float = 0.0
 ) -> tuple[ProfileEstimate, AbelProfile, float, list[Flag]]:
-    """The power law and the polynomial that fit the rings, its reduced chi-square, and its flags.
+    """The power law and the polynomial that fit the rings; the former's chi-square and flags.
 
-    The power law's mean is then corrected by the area average of its residuals, so that it holds
-    for a profile of any shape.
+    The chi-square is per degree of freedom. The power law's mean is corrected by the area average
+    of its residuals, so that it holds for a profile of any shape.
     """
     root = np.linalg.cholesky(rings.covariance)
     model, data = (solve_triangular(root, a, lower=True) for a in (rings.weights, rings.holdup))

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from sparge.core import InputError
+from sparge.core.errors import blaming
+from sparge.io.counts import read_counted
 from sparge.io.netcdf import Result
 from sparge.io.tables.timing import timed_rows
 from sparge.radiotracer import HALF_LIVES, Injection, Protocol, process_injections
@@ -17,12 +18,16 @@ _AS_SET = ("dead_time", "gate", "background", "normalise", "equalise_gains", "cu
 def _injection(inputs: Inputs, named: Mapping[str, Any]) -> Injection:
     settings = inputs.settings["radiotracer"]
     table, time = timed_rows(inputs.table(named))
-    counts = np.array([table.numbers(name) for name in settings["detectors"]])
+    table.require_distinct(settings["detectors"])
+    # A single row has no spacing; it is refused with the other records that are too short.
+    gate = _protocol(settings).gate_of(time) if time.size > 1 else 1.0
+    counts = np.array([read_counted(table, name, gate) for name in settings["detectors"]])
     start = (settings if named["injection_time"] is None else named)["injection_time"]
     return Injection(time, counts, start, named["masks"])
 
 
 def read(inputs: Inputs) -> list[Injection]:
+    """The counts per gate of each injection, the first one first."""
     settings = inputs.settings["radiotracer"]
     return [_injection(inputs, named) for named in (settings, *settings["repeats"])]
 
@@ -38,14 +43,13 @@ def _protocol(settings: Mapping[str, Any]) -> Protocol:
 
 
 def compute(inputs: Inputs) -> Result:
+    """Each level's response, and each detector's rates (1/s), counted from the injection."""
     settings, injections = inputs.settings["radiotracer"], read(inputs)
     # Rounded, so that 70 cm and 0.7 m make one level.
     heights = {name: round(height, 9) for name, height in settings["detectors"].items()}
     protocol = _protocol(settings)
-    try:
+    with blaming(settings["file"]):
         found = process_injections(injections, heights, protocol)
-    except InputError as error:
-        raise InputError(f"{settings['file']}: {error}") from error
     result = Result("Radiotracer responses, counted from the injection")
     result.axis("height", found.heights)
     result.axis("time", found.time)
