@@ -159,3 +159,6 @@ def test_rings_read_together_share_one_file(campaign):
     assert result.mean_holdup.values == pytest.approx([0.1, 0.1], rel=0.01)
     assert result.slice_holdup_series.values == pytest.approx(0.1, rel=0.05)
     assert result.attrs["flags"] == "order_detected"
+    write(campaign, "other.csv", pattern.read(solve_solid(stack, 1.1, 0.01).transfer))
+    settle(campaign, rings=[RING, RING | {"reference": "other.csv"}])
+    assert "need one `reference`" in campaign.compute()["a", "ert"]

@@ -9,6 +9,7 @@ from scipy.interpolate import make_interp_spline
 from sparge.core import HoldupProfile, ProfileEstimate
 from sparge.core.arrays import Floats
 from sparge.core.fitting import fit_least_squares
+from sparge.core.statistics import principal_errors
 from sparge.ert.mixture import MixtureLaw
 from sparge.holdup import Observation, Station
 
@@ -125,10 +126,9 @@ class RadialFit:
         slopes = (
             np.array([_holdup(self.values + it, NODES) - own for it in step * np.eye(3)]) / step
         )
-        variances, axes = np.linalg.eigh(self.covariance - self.noise_covariance)
+        doubts = principal_errors(self.covariance - self.noise_covariance) @ slopes
         wander = np.sqrt(max(mean_sd**2 - self.covariance[0, 0], 0)) * own / own.mean()
-        errors = np.vstack([(axes * np.sqrt(np.maximum(variances, 0))).T @ slopes, wander])
-        return Observation(Station("ert"), NODES, kernel, data).widened(errors)
+        return Observation(Station("ert"), NODES, kernel, data).widened(np.vstack([doubts, wander]))
 
 
 def fit_radial(

@@ -10,10 +10,11 @@ from scipy.linalg import solve_triangular
 from sparge.core import HoldupProfile, InputError, ProfileEstimate
 from sparge.core.arrays import Floats
 from sparge.core.fitting import covariance_from_jacobian
+from sparge.core.quadrature import unit_gauss
+from sparge.core.statistics import principal_errors
 
-_GAUSS = np.polynomial.legendre.leggauss(32)
-_XI = (_GAUSS[0] + 1) / 2
-_AREAS = _GAUSS[1] * _XI
+_XI, _SPANS = unit_gauss(32)
+_AREAS = 2 * _SPANS * _XI
 _LEAST_SD = 1e-7  # A record without noise would otherwise have an infinite weight.
 
 
@@ -56,8 +57,7 @@ class Observation:
             self.kernel @ slopes
         )
         sd = estimate.sd[free]
-        sizes, axes = np.linalg.eigh(beyond / np.outer(sd, sd))
-        return self.widened((slopes * sd @ (axes * np.sqrt(np.maximum(sizes, 0)))).T)
+        return self.widened(principal_errors(beyond / np.outer(sd, sd)) * sd @ slopes.T)
 
 
 def radial_waves(xi: Floats) -> Floats:
@@ -100,7 +100,7 @@ def observe_occupancy(
     are visited together, so their errors `sd` are taken to amount to two independent values.
     """
     count, inner = occupancy.size, edges[:-1, None] + np.diff(edges)[:, None] * _XI
-    shares = _GAUSS[1] * inner / np.sum(_GAUSS[1] * inner, axis=1, keepdims=True)
+    shares = _SPANS * inner / np.sum(_SPANS * inner, axis=1, keepdims=True)
     rings = (np.eye(count)[..., None] * shares).reshape(count, -1)
     areas = np.diff(edges**2) / (edges[-1] ** 2 - edges[0] ** 2)
     relative, average = occupancy / (areas @ occupancy), areas @ rings

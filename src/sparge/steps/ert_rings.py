@@ -1,7 +1,7 @@
 """The files of each ERT ring, read and made ready for the science."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -10,6 +10,7 @@ import numpy as np
 
 from sparge.core import Flag, InputError
 from sparge.core.arrays import Floats
+from sparge.core.errors import blaming
 from sparge.ert import Electrodes, Order, Pattern, uniform_frame, warming_factor
 from sparge.io.frames import Expected, read_frames
 from sparge.io.recording import Frames
@@ -37,16 +38,10 @@ def build_electrodes(settings: Mapping[str, Any]) -> Electrodes:
     )
 
 
-@contextmanager
-def about(ring: Mapping[str, Any]) -> Iterator[None]:
+def about(ring: Mapping[str, Any]) -> AbstractContextManager[None]:
     """Name the ring's files in any error."""
-    try:
-        yield
-    except InputError as error:
-        files = " against ".join(
-            ring[name]["file"] for name in ("frames", "reference") if ring[name]
-        )
-        raise InputError(f"{files}: {error}") from error
+    files = [ring[name]["file"] for name in ("frames", "reference") if ring[name]]
+    return blaming(" against ".join(files))
 
 
 @dataclass(frozen=True)
@@ -129,12 +124,19 @@ class Rig:
         recorded = self.read(self.rings[0])
         self.files_state_pattern = isinstance(recorded.pattern, Pattern)
         if layout := not self.files_state_pattern and self._sizes.get(recorded.frames.shape[1]):
-            return replace(recorded, pattern=layout.multiplexed(len(self.rings)))
+            recorded = replace(recorded, pattern=layout.multiplexed(len(self.rings)))
         spans = len(self.rings) * self.electrodes.count
-        together = (
+        if not (
             isinstance(recorded.pattern, Pattern) and recorded.pattern.electrode_count == spans
-        )
-        return recorded if together else None
+        ):
+            return None
+        for name in ("reference", "offset"):
+            if any(ring[name] != self.rings[0][name] for ring in self.rings):
+                raise InputError(
+                    f"{self.rings[0]['frames']['file']} holds the readings of all rings, so they "
+                    f"need one `{name}` that does too. Name the same file under each ring."
+                )
+        return recorded
 
     def read(self, ring: Mapping[str, Any]) -> Recorded:
         """A ring's files, with the readings of all in one order."""
