@@ -1,27 +1,12 @@
-"""Time particle tracking beside the published way, a matrix-product scan of a 1 cm grid.
-
-    python scripts/benchmark_carpt.py                  # the solver and the scan, on one core
-    python scripts/benchmark_carpt.py --hours 24       # also `sparge run` on a day of counts
-
-The rig is simulated: 30 detectors round a 19 x 190 cm column. The long record's mean counts come
-from the calibrated map, because tracing rays for a day takes minutes; it shows speed, not accuracy.
-"""
+"""Time particle tracking beside the published way, a matrix-product scan of a 1 cm grid."""
 
 import argparse
-import os
-import resource
-import sys
 import tempfile
-import time
-from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
-
 import numpy as np
-import psutil
+from measuring import SPARGE, run_command, section, table, timed
 
 from sparge.carpt import Rig, Tracker, calibrate, radial_axes
 from sparge.carpt.response import counts_at
@@ -64,16 +49,11 @@ runs:
       calibration: {file: raw_data/calibration.csv, samples: 192}
       counts: raw_data/counts.csv
 """
-
-
-def seconds(work: Callable[[], object]) -> float:
-    """The least CPU time of three calls."""
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
+CASE = """\
+30 simulated detectors round a 19 × 190 cm column. The peer is the published way to a position: a
+scan of the {nodes:,} nodes of a 1 cm grid, as a tiled single-precision matrix product on one core,
+with no refinement. Its time for the long record is extrapolated. That record's mean counts come from
+the calibrated map, so it shows speed and not accuracy."""
 
 
 def scan_time(tracker: Tracker, counts: np.ndarray) -> tuple[float, int]:
@@ -81,7 +61,7 @@ def scan_time(tracker: Tracker, counts: np.ndarray) -> tuple[float, int]:
     across, heights = np.arange(-9, 10) / 100, np.arange(191) / 100
     nodes = np.reshape(np.meshgrid(across, across, heights), (3, -1)).T
     model = counts_at(tracker.response, nodes[np.hypot(*nodes[:, :2].T) <= RADIUS])[0]
-    table = np.column_stack([1 / model, model.sum(axis=1)]).astype(np.float32)
+    grid = np.column_stack([1 / model, model.sum(axis=1)]).astype(np.float32)
     rows = np.column_stack([counts[:1024] ** 2, np.ones(1024)]).astype(np.float32)
 
     def scan(tiles: list[np.ndarray], block: int) -> None:
@@ -89,9 +69,11 @@ def scan_time(tracker: Tracker, counts: np.ndarray) -> tuple[float, int]:
             for tile in tiles:
                 (part @ tile).argmin(axis=1)
 
-    tilings = [[each.T.copy() for each in np.array_split(table, n)] for n in (1, 8, 32)]
-    best = min(seconds(partial(scan, tiles, block)) for tiles in tilings for block in (64, 256))
-    return best / len(rows), len(table)
+    tilings = [[each.T.copy() for each in np.array_split(grid, n)] for n in (1, 8, 32)]
+    best = min(
+        timed(partial(scan, tiles, block), 0.2)[0] for tiles in tilings for block in (64, 256)
+    )
+    return best / len(rows), len(grid)
 
 
 def write_campaign(folder: Path, tracker: Tracker, known: np.ndarray, rows: int) -> None:
@@ -116,24 +98,9 @@ def write_campaign(folder: Path, tracker: Tracker, known: np.ndarray, rows: int)
             file.writelines(line % (t, *row) for t, row in zip(clock, counts, strict=True))
 
 
-def run_campaign(folder: Path, cores: int) -> tuple[float, float, float]:
-    """Elapsed and CPU seconds of `sparge run`, and the most bytes that its processes held."""
-    start, used, peak = time.perf_counter(), resource.getrusage(resource.RUSAGE_CHILDREN), 0
-    process = psutil.Popen([sys.executable, "-m", "sparge", "run", folder, "--cores", str(cores)])
-    while process.poll() is None:
-        with suppress(psutil.Error):
-            family = [process, *process.children(recursive=True)]
-            peak = max(peak, sum(each.memory_info().rss for each in family))
-        time.sleep(0.05)
-    if process.returncode:
-        raise SystemExit("The run failed.")
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.perf_counter() - start, sum(after[:2]) - sum(used[:2]), peak
-
-
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--hours", type=float, default=0, help="length of the record to run")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--hours", type=float, default=24, help="length of the record to run")
     parser.add_argument("--cores", type=int, default=2)
     parser.add_argument("--keep", type=Path, help="a new folder in which to keep the campaign")
     options, rng = parser.parse_args(), np.random.default_rng(1)
@@ -143,22 +110,22 @@ def main() -> None:
     path = wander(COLUMN, samples=STRETCH, dwell_time=DWELL, rng=rng)
     counts = counters.counts(path, rng=rng, holdup=gas).astype(float)
 
-    own, (scan, nodes) = (
-        seconds(partial(tracker.locate, counts)) / STRETCH,
-        scan_time(tracker, counts),
-    )
-    print(f"Tracker.locate, with sd and checks: {1 / own:,.0f} rows a second")
-    print(f"Scan of {nodes:,} nodes: {1 / scan:,.0f} rows a second; ratio {scan / own:.0f}")
-    if rows := round(options.hours * 3600 / DWELL):
-        with tempfile.TemporaryDirectory() as temporary:
-            folder = options.keep or Path(temporary)
-            write_campaign(folder, tracker, known, rows)
-            elapsed, cpu, peak = run_campaign(folder, options.cores)
-        print(
-            f"sparge run, {rows:,} rows: {elapsed:.0f} s, {cpu:.0f} s CPU, {peak / 2**30:.2f} GiB"
-        )
-        print(f"The scan alone: {scan * rows:.0f} s of CPU; ratio {scan * rows / elapsed:.1f}")
-        print(f"Load average: {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores")
+    tracker.locate(counts)
+    own = timed(partial(tracker.locate, counts))[0] / STRETCH
+    (scan, nodes), rows = scan_time(tracker, counts), round(options.hours * 3600 / DWELL)
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = options.keep or Path(temporary)
+        write_campaign(folder, tracker, known, rows)
+        used = run_command([*SPARGE, "run", "--cores", str(options.cores)], folder)
+    whole = f"`sparge run` on {options.hours:g} hours, {rows:,} rows as CSV, {options.cores} cores"
+    lines = [
+        ("Rows a second, with `sd` and every check", 1 / own, 1 / scan, scan / own),
+        (f"{whole}: wall time (s)", used.wall, scan * rows, scan * rows / used.wall),
+        ("Its CPU time (s)", used.cpu, scan * rows, scan * rows / used.cpu),
+        ("Its memory, all processes together (MiB)", round(used.together), "", ""),
+    ]
+    headings = ["Task", "Sparge", "The scan alone", "Times faster"]
+    print(section("CARPT", CASE.format(nodes=nodes), table(headings, lines)))
 
 
 if __name__ == "__main__":

@@ -1,20 +1,13 @@
-"""CPU time of ERT beside pyEIT 1.2.4, at 16 electrodes, and the memory of a long campaign.
+"""CPU time of ERT beside pyEIT, at 16 electrodes, and the memory of a long campaign."""
 
-Run it with OPENBLAS_NUM_THREADS=1. All data are simulated.
-"""
-
-import os
-import subprocess
-import sys
 import tempfile
-import time
-from collections.abc import Callable
 from dataclasses import replace
+from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
 import netCDF4
 import numpy as np
+from measuring import SPARGE, run_command, section, table, timed
 from pyeit import mesh as peer_mesh
 from pyeit.eit import protocol as peer_protocol
 from pyeit.eit.fem import EITForward
@@ -34,16 +27,6 @@ from sparge.virtual.electrodes import record_ring
 ELECTRODES, PATTERN, ARC = Electrodes(16, 0.01, height=0.02), Pattern.adjacent(16), 0.07
 FRAMES, LONG, RINGS = 5000, 100_000, 4
 EVERY = np.ones(PATTERN.reading_count, dtype=bool)
-
-
-def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
-    """The least CPU time of some repeats, and the result."""
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        result = work()
-        times.append(time.process_time() - start)
-    return min(times), result
 
 
 def rod(centres: np.ndarray) -> np.ndarray:
@@ -69,15 +52,18 @@ def peer_setup() -> JAC:
     return solver
 
 
-def row(label: str, own: float, peer: float, unit: float = 1.0) -> None:
-    print(f"| {label} | {own * unit:.3g} | {peer * unit:.3g} | {peer / own:.1f} |", flush=True)
+def row(label: str, own: float, peer: float, unit: float = 1.0) -> tuple[object, ...]:
+    return label, own * unit, peer * unit, peer / own
 
 
-def compare() -> None:
-    (own, (response, root, inverse)), (peer, solver) = timed(own_setup, 7), timed(peer_setup)
-    print(f"Triangles: Sparge {root.size}, pyEIT {solver.mesh.n_elems}\n")
-    print("| Task | Sparge | pyEIT | Times faster |\n| --- | --- | --- | --- |")
-    row("Mesh, Jacobian and inverse (s)", own, peer)
+def compare() -> tuple[str, str]:
+    """The case, and the table."""
+    (own, (response, root, inverse)), (peer, solver) = timed(own_setup), timed(peer_setup)
+    case = (
+        f"Simulated readings of 16 electrodes, on {root.size:,} triangles here and "
+        f"{solver.mesh.n_elems:,} in pyEIT {version('pyeit')}."
+    )
+    rows = [row("Mesh, Jacobian and inverse (s)", own, peer)]
 
     truth = np.log(rod(response.mesh.disc.centres))
     data, penalty = response(truth)[0], Quadratic(root, inverse.weight)
@@ -89,9 +75,9 @@ def compare() -> None:
         afresh = replace(response, mesh=replace(response.mesh))  # Nothing solved is kept.
         gauss_newton(afresh, data, np.ones(208), penalty, **options)
 
-    own, _ = timed(own_iterations, 7)
-    peer, _ = timed(lambda: solver.gn(volts, x0=1.0, maxiter=5, gtol=0.0), 2)
-    row("Five Gauss-Newton iterations (s)", own, peer)
+    own, _ = timed(own_iterations)
+    peer, _ = timed(lambda: solver.gn(volts, x0=1.0, maxiter=5, gtol=0.0))
+    rows.append(row("Five Gauss-Newton iterations (s)", own, peer))
 
     noise = np.random.default_rng(1).normal(1, 0.005, (FRAMES, 208))
     mine, theirs = response.contrast.reference * np.exp(data) * noise, volts * noise
@@ -108,18 +94,21 @@ def compare() -> None:
         for block in np.split(theirs, 10):
             (still - block) / np.abs(still) @ solver.H.T
 
-    own = timed(own_series, 5)[0]
-    row("Images of a series (ms a frame)", own, timed(peer_series)[0], 1e3 / FRAMES)
-    row("The same, pyEIT's matrix in batches", own, timed(peer_batches)[0], 1e3 / FRAMES)
+    own = timed(own_series)[0]
+    for label, work in (
+        ("Images of a series (ms a frame)", peer_series),
+        ("The same, with pyEIT's matrix applied to batches by hand", peer_batches),
+    ):
+        rows.append(row(label, own, timed(work)[0], 1e3 / FRAMES))
+    return case, table(["Task", "Sparge", "pyEIT", "Times faster"], rows)
 
 
-def long_campaign(folder: Path) -> None:
+def long_campaign(folder: Path) -> str:
     column = VirtualColumn(0.095, 1.9, HoldupProfile(0.15, 2, 0.7), 0.0, 0.5, 0.01, 0.01)
     rng = np.random.default_rng(1)
     reference, frames = record_ring(column, ELECTRODES, ring_height=0.9, frames=1000, rng=rng)
     series = np.tile(frames, (LONG // 1000, 1))
-    whole, _ = timed(lambda: reconstruct(ELECTRODES, PATTERN, reference, series, radius=0.095), 1)
-    print(f"\nThe whole chain, screening to profile: {1e3 * whole / LONG:.3g} ms a frame")
+    whole, _ = timed(lambda: reconstruct(ELECTRODES, PATTERN, reference, series, radius=0.095))
     for name, values in (("reference", reference), *((f"ring{n}", series) for n in range(RINGS))):
         with netCDF4.Dataset(folder / f"{name}.nc", "w") as file:
             file.createDimension("time", len(values))
@@ -134,23 +123,14 @@ def long_campaign(folder: Path) -> None:
         "column: {diameter: 19 cm}\nruns: {long: {ert: {frame_rate: 100 Hz, "
         f"electrodes: {{count: 16, width: 10 mm, height: 20 mm}}, rings: [{', '.join(rings)}]}}}}}}"
     )
-
-
-def run_campaign(folder: Path) -> None:
-    command = [sys.executable, "-m", "sparge", "run", "--cores", "1"]
-    process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
-    _, process.returncode, usage = os.wait4(process.pid, 0)
-    if process.returncode:
-        sys.exit("The long campaign failed.")
-    size = (folder / "results/long/ert.nc").stat().st_size
-    print(
-        f"{LONG} frames on each of {RINGS} rings: {usage.ru_utime + usage.ru_stime:.0f} s, "
-        f"{usage.ru_maxrss / 1024:.0f} MiB at the peak, {size / 2**20:.1f} MiB of results"
+    used = run_command([*SPARGE, "run", "--cores", "1"], folder)
+    return (
+        f"The whole chain, with screening and the profile, takes {1e3 * whole / LONG:.2g} ms a "
+        f"frame. `sparge run` on {LONG:,} frames\nfor each of {RINGS} rings takes {used.cpu:.0f} s "
+        f"of CPU, and its largest process {used.largest:.0f} MiB."
     )
 
 
 if __name__ == "__main__":
-    compare()
     with tempfile.TemporaryDirectory() as scratch:
-        long_campaign(Path(scratch))
-        run_campaign(Path(scratch))
+        print(section("ERT", *compare(), long_campaign(Path(scratch))))

@@ -5,11 +5,11 @@ The published scheme is written out here, as plainly and as fast as SciPy allows
 for none of the package's bookkeeping. Both start from the zones' parameters.
 """
 
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
+from measuring import section, table, timed
 from scipy import sparse
 from scipy.linalg.lapack import dgbtrf, dgbtrs
 from scipy.sparse.csgraph import reverse_cuthill_mckee
@@ -25,6 +25,10 @@ DURATION, ACCURACY, HEIGHTS = 200.0, 0.005, [3.0, 7.0, 11.0]
 CELLS = (100, 140, 200, 280, 400)
 STEPS = 0.2 * 0.85 ** np.arange(28)
 PULSE = Pulse(kappa=0.06, delta=0.4, chi=0.253)
+CASE = """\
+200 s of LaPorte Run 14.6 at three heights, simulated, beside the published scheme. Backward Euler
+and `gas_signals` each have the cheapest grid that is within 0.5 % of the peak."""
+HEADINGS = ["Bubbles", "Scheme", "Cells", "Step (s)", "Error (%)", "CPU time (ms)", "Times faster"]
 Curves = tuple[np.ndarray, np.ndarray]
 Scheme = Callable[..., Curves]
 
@@ -85,16 +89,6 @@ def error(found: Curves, reference: Curves) -> float:
     )
 
 
-def seconds(solve: Callable[[], object], repeats: int) -> float:
-    """The shortest CPU time."""
-    taken = []
-    for _ in range(repeats):
-        start = time.process_time()
-        solve()
-        taken.append(time.process_time() - start)
-    return min(taken)
-
-
 def cheapest(scheme: Scheme, column: GasColumn, reference: Curves) -> tuple[int, float]:
     """The longest accurate step of each grid, judged on the first 30 s, which hold the peaks."""
     costs = {}
@@ -103,36 +97,32 @@ def cheapest(scheme: Scheme, column: GasColumn, reference: Curves) -> tuple[int,
             continue
         for step in STEPS:
             if error(scheme(column, cells, step, 30), reference) <= ACCURACY:
-                costs[cells, step] = seconds(partial(scheme, column, cells, step, 30), 2)
+                costs[cells, step] = timed(partial(scheme, column, cells, step, 30), 0.1)[0]
                 break
     return min(costs, key=costs.__getitem__)
 
 
-def compare(bubbles: str) -> None:
+def compare(bubbles: str) -> Iterator[tuple[object, ...]]:
     column = run_14_6(bubbles)
     reference = ours(column, 3200, 0.005, tolerance=1e-6)
     plain, own = cheapest(backward_euler, column, reference), cheapest(ours, column, reference)
     rows = {
-        "Backward Euler, sparse LU": (backward_euler, plain, 3),
-        "Backward Euler, banded LU": (partial(backward_euler, banded=True), plain, 3),
-        "`gas_signals`": (ours, own, 20),
-        "`gas_signals`, as a fit calls it": (partial(ours, tolerance=1e-5), (400, 0.05), 20),
+        "Backward Euler, sparse LU": (backward_euler, plain),
+        "Backward Euler, banded LU": (partial(backward_euler, banded=True), plain),
+        "`gas_signals`": (ours, own),
+        "`gas_signals`, as a fit calls it": (partial(ours, tolerance=1e-5), (400, 0.05)),
     }
-    times = {name: seconds(partial(f, column, *grid), n) for name, (f, grid, n) in rows.items()}
-    published = min(list(times.values())[:2])
-    for name, (scheme, (cells, step), _) in rows.items():
-        figures = f"{error(scheme(column, cells, step), reference):.2%} | {1e3 * times[name]:.1f}"
-        row = f"{name} | {cells} | {step:.3g} | {figures} | {published / times[name]:.1f}"
-        print(f"| {bubbles} | {row} |")
+    runs = {name: timed(partial(scheme, column, *at), 0.4) for name, (scheme, at) in rows.items()}
+    grids = {name: at for name, (_, at) in rows.items()}
+    published = min(seconds for seconds, _ in list(runs.values())[:2])
     whole = partial(solve_gas_mixing, column, HEIGHTS, inlet=PULSE, duration=DURATION)
-    found, taken = whole(), seconds(whole, 5)
-    figures = f"{error((found.time, found.signals), reference):.2%} | {1e3 * taken:.1f}"
-    label = f"`solve_gas_mixing`, with all zones and checks | {found.cells} | {found.time[1]:.3g}"
-    print(f"| {bubbles} | {label} | {figures} | {published / taken:.1f} |", flush=True)
+    name, (seconds, found) = "`solve_gas_mixing`, with every zone and its checks", timed(whole, 0.4)
+    runs[name], grids[name] = (seconds, (found.time, found.signals)), (found.cells, found.time[1])
+    for name, (seconds, curves) in runs.items():
+        miss = 100 * error(curves, reference)
+        yield bubbles, name, *grids[name], miss, 1e3 * seconds, published / seconds
 
 
 if __name__ == "__main__":
-    print("| Bubbles | Scheme | Cells | Step (s) | Error | CPU time (ms) | Speed-up |")
-    print("| --- " * 7 + "|")
-    for sizes in ("single", "distributed"):
-        compare(sizes)
+    lines = [*compare("single"), *compare("distributed")]
+    print(section("Gas mixing", CASE, table(HEADINGS, lines)))

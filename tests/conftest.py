@@ -22,13 +22,40 @@ def public_data():
     return PUBLIC_DATA
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "figure: set on every test that uses the fixture `figure`")
+    config.addinivalue_line("markers", "study: takes minutes, so only `make validation` runs it")
+
+
+def pytest_itemcollected(item):
+    if "figure" in item.fixturenames:
+        item.add_marker("figure")
+
+
+def written_out(value, digits):
+    """Text as it is, and numbers to so many significant digits."""
+    if isinstance(value, str):
+        return value
+    return ", ".join(f"{float(f'{each:.{digits}g}'):g}" for each in np.ravel(value))
+
+
 @pytest.fixture
 def figure(request):
-    """Records a row of docs/validation.md, which `scripts/write_validation.py` gathers."""
+    """Records a row of docs/validation.md, which `scripts/write_validation.py` gathers.
 
-    def record(topic, check, *, data, reference="", found):
+    The cases of a parametrised test share a row if they give the same `check`.
+    """
+
+    def record(topic, check, *, data, reference="", found, digits=3):
         assert data.split()[0] in ("measured", "published", "simulated", "exact")
-        row = {"topic": topic, "check": check, "data": data, "reference": reference, "found": found}
+        row = {
+            "topic": topic,
+            "check": check,
+            "data": data,
+            "reference": written_out(reference, 6),
+            "found": written_out(found, digits),
+            "order": request.session.items.index(request.node),
+        }
         request.node.user_properties.append(("figure", json.dumps(row)))
 
     return record

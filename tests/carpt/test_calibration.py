@@ -47,12 +47,22 @@ def test_counts_without_noise_give_back_the_planted_truth(rig, counters, holdup,
 
 
 @pytest.mark.slow
-def test_stated_uncertainties_match_the_errors_of_repeats(rig, counters, holdup, exact):
+def test_stated_uncertainties_match_the_errors_of_repeats(rig, counters, holdup, exact, figure):
     fits = [calibrate(rig, POINTS, noisy(exact, seed), samples=SAMPLES) for seed in range(20)]
 
     for each in zip(*(scores(fit, counters, holdup) for fit in fits), strict=True):
         assert 0.7 < np.sqrt(np.mean(np.square(each))) < 1.3  # 3 standard errors for 60 values
     assert not any(fit.flags or any(fit.corrections) or fit.background.any() for fit in fits)
+    kinds = zip(*(scores(fit, counters, holdup) for fit in fits), strict=True)
+    figure(
+        "CARPT",
+        "10 detectors, 20 calibrations: rms error over stated uncertainty of gain, dead time,"
+        " profile",
+        data="simulated",
+        reference=1,
+        found=[np.sqrt(np.mean(np.square(each))) for each in kinds],
+        digits=2,
+    )
 
 
 def test_the_jacobian_matches_differences(rig, holdup):

@@ -31,7 +31,7 @@ def test_held_out_residuals_are_those_of_really_leaving_each_point_out():
 
 @pytest.mark.slow
 def test_the_correction_removes_the_error_and_the_held_out_scatter_foretells_the_rest(
-    rig, counters, holdup
+    rig, counters, holdup, figure
 ):
     rng = np.random.default_rng(1)
     moved = replace(counters, rig=replace(rig, faces=rig.faces + rng.normal(0, 0.002, (10, 3))))
@@ -55,3 +55,26 @@ def test_the_correction_removes_the_error_and_the_held_out_scatter_foretells_the
     assert ((rough.positions - fresh).std(axis=0) > 2 * floor).all()
     assert cross_validate(fit).scatter == pytest.approx(errors.std(axis=0), rel=0.3)
     assert (errors / track.sd).std(axis=0) == pytest.approx(1, abs=0.3)
+    figure(
+        "CARPT",
+        "Detectors misplaced by 2 mm: scatter of z over 1000 dwells, uncorrected, corrected, "
+        "and as foretold (mm)",
+        data="simulated",
+        found=1e3
+        * np.array(
+            [
+                (rough.positions - fresh)[:, 2].std(),
+                errors[:, 2].std(),
+                cross_validate(fit).scatter[2],
+            ]
+        ),
+        digits=2,
+    )
+    figure(
+        "CARPT",
+        "Detectors misplaced by 2 mm: corrected scatter of x, y, z over the counting noise",
+        data="simulated",
+        reference=1,
+        found=errors.std(axis=0) / floor,
+        digits=2,
+    )

@@ -14,7 +14,7 @@ POINTS = np.array([[0, 0, 0], [7, 0, 0], [0, 7, 0], [4, 4, 5], [0, 0, 30]]) / 10
 
 
 @pytest.mark.parametrize("distance", [0.02, 0.1, 1.0])
-def test_on_the_axis_it_is_the_one_dimensional_integral(make_rig, distance):
+def test_on_the_axis_it_is_the_one_dimensional_integral(make_rig, distance, figure):
     mu, radius, length = attenuation("nai", ENERGY), 0.0254, 0.0508
     rear, front = np.arctan(radius / (distance + length)), np.arctan(radius / distance)
 
@@ -26,7 +26,16 @@ def test_on_the_axis_it_is_the_one_dimensional_integral(make_rig, distance):
 
     found = total_efficiency(rig, [0, 0, 0]).item()
 
-    assert found == pytest.approx(quad(ring, 0, front, points=[rear])[0], rel=1e-4)
+    integral = quad(ring, 0, front, points=[rear])[0]
+    assert found == pytest.approx(integral, rel=1e-4)
+    figure(
+        "CARPT",
+        "Total efficiency on the axis at 2; 10; 100 cm: relative error",
+        data="exact",
+        reference="a single integral",
+        found=abs(found / integral - 1),
+        digits=1,
+    )
 
 
 @pytest.mark.parametrize("axis", [(1, 0, 0), (0, 0, 1), (0, 1, 0), (1, 2, -3)])
@@ -71,10 +80,20 @@ def test_a_detector_above_the_surface_looks_through_the_liquid_over_the_source_o
         ({}, HoldupProfile(0.3, 2, 0.8), [4.362e-3, 3.364e-2, 2.740e-3, 6.199e-3, 2.890e-4]),
     ],
 )
-def test_guptas_steel_column_matches_separate_ray_tracing(make_rig, state, gas, reference):
+def test_guptas_steel_column_matches_separate_ray_tracing(make_rig, state, gas, reference, figure):
     rig = make_rig([[0.1, 0, 0]], isotope=ONE_LINE, **STEEL | state)
 
-    assert total_efficiency(rig, POINTS, holdup=gas)[:, 0] == pytest.approx(reference, rel=2e-3)
+    found = total_efficiency(rig, POINTS, holdup=gas)[:, 0]
+
+    assert found == pytest.approx(reference, rel=2e-3)
+    figure(
+        "CARPT",
+        "Total efficiency in Gupta's steel column, bare; with water; gassed: worst of 5 points (%)",
+        data="simulated",
+        reference="separate ray tracing",
+        found=100 * np.abs(found / reference - 1).max(),
+        digits=1,
+    )
 
 
 def test_two_lines_are_averaged_by_their_yields(make_rig):
@@ -129,8 +148,16 @@ def test_an_impossible_rig_is_refused(make_rig, faces, changes, message):
     ("material", "density", "published"),
     [("water", 998.2, (0.06323, 0.05754)), ("carbon steel", 7850, (0.05350, 0.04883))],
 )
-def test_attenuation_holds_up_to_1_5_mev(material, density, published):
+def test_attenuation_holds_up_to_1_5_mev(material, density, published, figure):
     """NIST's cm²/g for water and iron at 1.25 and 1.5 MeV include coherent scattering and pairs."""
     found = [10 * attenuation(material, energy * MEV) / density for energy in (1.25, 1.5)]
 
     assert found == pytest.approx(published, rel=0.015)
+    figure(
+        "CARPT",
+        "Mass attenuation at 1.25, 1.5 MeV of water; of iron (cm²/g)",
+        data="published (NIST)",
+        reference=published,
+        found=found,
+        digits=4,
+    )

@@ -18,6 +18,7 @@ from sparge.core import HoldupProfile, InputError
 from sparge.core.radiation import MEV, Isotope, attenuation
 from sparge.virtual.counters import Counters
 
+CLAIMED = "simulated (the reference is from Gupta 2002)"
 pytestmark = pytest.mark.slow
 BARE = {"liquid_density": None, "wall_thickness": 0.0}
 GAS = HoldupProfile(0.3, 2, 0.8)
@@ -70,12 +71,21 @@ def fine(steel):
         (1.005, 0.5451, 0.351),
     ],
 )
-def test_efficiencies_on_the_axis_match_separate_transport(on_axis, energy, intrinsic, ratio):
+def test_efficiencies_on_the_axis_match_separate_transport(
+    on_axis, energy, intrinsic, ratio, figure
+):
     large, small = on_axis(3, 0.1, energy), on_axis(2, 0.15, energy)
 
     assert large.solid_angle == pytest.approx((1 - 0.1 / np.hypot(0.1, 0.0381)) / 2, rel=1e-9)
     assert large.total / large.solid_angle == pytest.approx(intrinsic, rel=2e-3)
     assert small.photopeak / small.total == pytest.approx(ratio, abs=0.01)
+    figure(
+        "CARPT",
+        "Peak-to-total ratio on the axis at 0.2; 0.3; 0.5; 0.662; 1.005 MeV",
+        data="simulated (the reference by separate transport)",
+        reference=ratio,
+        found=small.photopeak / small.total,
+    )
 
 
 def test_the_same_holds_for_the_soft_photons_that_scattering_makes():
@@ -108,22 +118,47 @@ def test_the_steel_column_matches_separate_ray_tracing(steel):
 
 
 @pytest.mark.parametrize(("nodes", "worst"), [(10, 0.03), (20, 0.002), (40, 0.0005)])
-def test_gauss_nodes_converge_as_published(steel, fine, nodes, worst):
+def test_gauss_nodes_converge_as_published(steel, fine, nodes, worst, figure):
     errors = (everywhere(steel, rays=nodes**2) / fine - 1)[:2]
 
     assert np.abs(errors).max() < worst
     assert rms(errors).max() < 0.005
+    figure(
+        "CARPT",
+        "Worst error of the total efficiency at 63 points, with 10²; 20²; 40² Gauss nodes (%)",
+        data=CLAIMED,
+        reference="0.5 with 10²",
+        found=100 * np.abs(errors[1]).max(),
+        digits=2,
+    )
 
 
-def test_100_gauss_nodes_beat_1000_random_rays(steel, fine):
+def test_100_gauss_nodes_beat_1000_random_rays(steel, fine, figure):
     gauss, random = everywhere(steel, rays=100), everywhere(steel, estimator="larachi", rays=1000)
 
     assert rms(gauss[1] / fine[1] - 1) < rms(random[1] / fine[1] - 1)
     assert random[2] == pytest.approx(0.35 * random[1])
+    figure(
+        "CARPT",
+        "Rms error of the total efficiency with 100 Gauss nodes, with 1000 random rays (%)",
+        data="simulated",
+        found=[100 * rms(each[1] / fine[1] - 1) for each in (gauss, random)],
+        digits=2,
+    )
 
 
-def test_1600_histories_give_the_photopeak_within_4_percent(steel, fine):
-    assert rms(everywhere(steel)[2] / fine[2] - 1) < 0.04
+def test_1600_histories_give_the_photopeak_within_4_percent(steel, fine, figure):
+    error = rms(everywhere(steel)[2] / fine[2] - 1)
+
+    assert error < 0.04
+    figure(
+        "CARPT",
+        "Rms error of the photopeak with 1600 histories (%)",
+        data=CLAIMED,
+        reference=4,
+        found=100 * error,
+        digits=2,
+    )
 
 
 @pytest.mark.parametrize("estimator", ["gupta", "beam", "larachi"])
@@ -142,19 +177,37 @@ def test_beam_ignores_the_column(steel):
     assert abs(found.total - 5.575e-3) < 4 * found.total_sd < 2e-4
 
 
-def test_the_peak_to_total_ratio_hardly_depends_on_the_medium(steel, fine):
+def test_the_peak_to_total_ratio_hardly_depends_on_the_medium(steel, fine, figure):
     bare = everywhere(replace(steel, **BARE), POSITIONS[:21], rays=200**2)
 
     assert fine[2, :21] / fine[1, :21] == pytest.approx(bare[2] / bare[1], rel=0.025)
+    figure(
+        "CARPT",
+        "Largest change of the peak-to-total ratio with the medium (%)",
+        data=CLAIMED,
+        reference="1 to 2",
+        found=100 * np.abs(fine[2, :21] / fine[1, :21] * bare[1] / bare[2] - 1).max(),
+        digits=1,
+    )
 
 
 @pytest.mark.parametrize("thickness", [0.00635, 0.003375])
-def test_plexiglas_gives_13_to_22_percent_more_counts_than_steel(steel, thickness):
+def test_plexiglas_gives_13_to_22_percent_more_counts_than_steel(steel, thickness, figure):
     plastic = replace(steel, wall_material="plexiglas", wall_thickness=thickness)
     grid = np.reshape(np.meshgrid(np.arange(-8, 9), np.arange(-8, 9), [0]), (3, -1)).T / 100
     level = grid[np.hypot(*grid[:, :2].T) < steel.radius]  # the whole of the detector's plane
 
-    assert 1.13 < np.mean(total_efficiency(plastic, level) / total_efficiency(steel, level)) < 1.22
+    ratio = np.mean(total_efficiency(plastic, level) / total_efficiency(steel, level))
+
+    assert 1.13 < ratio < 1.22
+    figure(
+        "CARPT",
+        "Counts through 6.35; 3.4 mm of acrylic, above those through steel (%)",
+        data=CLAIMED,
+        reference="15 to 20",
+        found=100 * (ratio - 1),
+        digits=2,
+    )
 
 
 @pytest.mark.parametrize("axis", [(0, 0, 1), (0, 1, 0), (0.3, 1, -2)])
@@ -167,12 +220,20 @@ def test_a_source_beside_or_behind_the_face_agrees_with_the_fans(make_rig, axis)
     assert total == pytest.approx(total_efficiency(rig, points, holdup=GAS)[:, 0], rel=2e-3)
 
 
-def test_the_table_of_ratios_gives_the_photopeak_of_direct_transport(steel, fine):
+def test_the_table_of_ratios_gives_the_photopeak_of_direct_transport(steel, fine, figure):
     rig = replace(steel, photon_transport=True)
 
     photopeak = expected_counts(rig, POSITIONS)[:, 0] / (rig.activity * rig.dwell_time)
 
     assert rms(photopeak / fine[2] - 1) < 0.012  # the reference itself scatters by 0.6 %
+    figure(
+        "CARPT",
+        "Rms error of the photopeak from the table of ratios (%)",
+        data="simulated",
+        reference="direct transport",
+        found=100 * rms(photopeak / fine[2] - 1),
+        digits=1,
+    )
 
 
 @pytest.mark.parametrize(

@@ -71,7 +71,7 @@ def test_stated_errors_hold_for_records_of_200_seconds(track):
         assert np.mean(values.std(axis=0) / sd.mean(axis=0)) == pytest.approx(1, abs=0.3)
 
 
-def test_stresses_are_freed_of_position_noise(track, flow):
+def test_stresses_are_freed_of_position_noise(track, flow, figure):
     planted = np.diag([0.002 / 0.05, 0.002 / 0.05, 0.02 / 0.2])  # diffusivity over memory
     eddies = flow.turbulence
 
@@ -81,9 +81,17 @@ def test_stresses_are_freed_of_position_noise(track, flow):
     )
     assert np.nanmean(eddies.stress.value[4:-4, 1:7], (0, 1)) == pytest.approx(planted, 0.04, 1e-3)
     assert eddies.energy_profile.value == pytest.approx(0.09, rel=0.08)
+    figure(
+        "CARPT",
+        "Radial velocity variance over planted, from axis to wall, with 2 mm of noise",
+        data="simulated",
+        reference=1,
+        found=eddies.stress_profile.value[:, 0, 0] / planted[0, 0],
+        digits=2,
+    )
 
 
-def test_autocorrelations_and_diffusivities_are_those_planted(flow):
+def test_autocorrelations_and_diffusivities_are_those_planted(flow, figure):
     eddies = flow.turbulence
 
     axial = eddies.autocorrelation.value[3:, 2].mean(axis=0)
@@ -93,6 +101,14 @@ def test_autocorrelations_and_diffusivities_are_those_planted(flow):
     # In the last ring the wall hides most of the spread, and the correction brings most of it back.
     assert eddies.apparent_radial_diffusivity.value[7] < 0.25 * 0.002
     assert 0.7 * 0.002 < eddies.radial_diffusivity.value[7] < 0.002
+    figure(
+        "CARPT",
+        "Radial diffusivity over planted, from axis to wall, with 2 mm of noise",
+        data="simulated",
+        reference=1,
+        found=eddies.radial_diffusivity.value / 0.002,
+        digits=2,
+    )
 
 
 def test_lost_samples_do_not_bias_the_turbulence(track, flow):
@@ -105,7 +121,7 @@ def test_lost_samples_do_not_bias_the_turbulence(track, flow):
         assert getattr(eddies, name).value[1:] == pytest.approx(whole[1:], rel=0.06)
 
 
-def test_a_smooth_velocity_is_not_taken_for_an_exponential_one():
+def test_a_smooth_velocity_is_not_taken_for_an_exponential_one(figure):
     rng = np.random.default_rng(3)
     fine = gaussian_filter1d(rng.normal(size=(3, 500_000)), 15)  # a memory of about 0.1 s
     path = np.cumsum(0.3 * fine / fine.std(), axis=1)[:, ::5].T * 0.004 + [0, 0, 500]
@@ -114,6 +130,13 @@ def test_a_smooth_velocity_is_not_taken_for_an_exponential_one():
     eddies = mean_flow(TIME[:100_000], noisy, radius=400, height=1000, radial_cells=1).turbulence
 
     assert np.diag(eddies.stress_profile.value[0]) == pytest.approx(0.09, rel=0.04)
+    figure(
+        "CARPT",
+        "Variances over planted of a smooth velocity, with 3 mm of noise",
+        data="simulated",
+        reference=1,
+        found=np.diag(eddies.stress_profile.value[0]) / 0.09,
+    )
 
 
 def test_a_particle_that_does_not_follow_the_liquid_is_flagged(track):

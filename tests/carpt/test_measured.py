@@ -5,6 +5,7 @@ import pytest
 
 from sparge.carpt import Tracker, calibrate
 
+GRID = "measured (the Lethe authors, Polytechnique Montréal)"
 SLIPPED_X, TRUE_X = -0.030227, -0.03227  # as published, and as the 10 mm pitch of the grid gives
 
 
@@ -45,30 +46,62 @@ def mean_size(errors):
 
 
 @pytest.mark.slow
-def test_check_points_are_found_within_0_6_mm_and_the_correction_earns_that(grid):
+def test_check_points_are_found_within_0_6_mm_and_the_correction_earns_that(grid, figure):
     (errors, sd), (physical, _) = (locate(grid, grid[3], correction=on) for on in (True, False))
 
     assert mean_size(errors) <= 0.6e-3 < mean_size(physical) < 1.02e-3
     assert 0.7 < np.sqrt(np.mean((errors / sd) ** 2)) < 1.4
+    figure(
+        "CARPT",
+        "Grid in air, z fixed: mean error of the 36 check points, with and without the "
+        "correction (mm)",
+        data=GRID,
+        reference="1.02, by Lethe on all its points",
+        found=[1e3 * mean_size(each) for each in (errors, physical)],
+        digits=2,
+    )
 
 
 @pytest.mark.slow
-def test_every_point_is_found_within_0_6_mm_with_the_slip_left_in_the_calibration(grid):
+def test_every_point_is_found_within_0_6_mm_with_the_slip_left_in_the_calibration(grid, figure):
     folds = [locate(grid, np.arange(85) % 5 == fold) for fold in range(5)]
 
     errors, sd = (np.concatenate(part) for part in zip(*folds, strict=True))
 
     assert mean_size(errors) <= 0.6e-3
     assert 0.7 < np.sqrt(np.mean((errors / sd) ** 2)) < 1.4
+    figure(
+        "CARPT",
+        "Grid: mean error of all 85 points in five folds (mm)",
+        data=GRID,
+        found=1e3 * mean_size(errors),
+        digits=2,
+    )
+    figure(
+        "CARPT",
+        "Grid: rms error over stated uncertainty in those folds",
+        data=GRID,
+        reference=1,
+        found=np.sqrt(np.mean((errors / sd) ** 2)),
+    )
 
 
 @pytest.mark.slow
-def test_the_36_points_that_hold_the_slip_calibrate_the_other_49(grid):
-    assert mean_size(locate(grid, ~grid[3])[0]) <= 0.6e-3
+def test_the_36_points_that_hold_the_slip_calibrate_the_other_49(grid, figure):
+    error = mean_size(locate(grid, ~grid[3])[0])
+
+    assert error <= 0.6e-3
+    figure(
+        "CARPT",
+        "Grid: mean error of the other 49 points, calibrated on the 36 (mm)",
+        data=GRID,
+        found=1e3 * error,
+        digits=2,
+    )
 
 
 @pytest.mark.slow
-def test_exactly_the_mistyped_points_are_left_out(grid):
+def test_exactly_the_mistyped_points_are_left_out(grid, figure):
     rig, points, counts, _ = grid
 
     as_published, mended = (
@@ -78,3 +111,11 @@ def test_exactly_the_mistyped_points_are_left_out(grid):
     assert np.array_equal(as_published.rejected.any(axis=1), points[:, 0] == SLIPPED_X)
     assert "calibration_outliers" in {flag.name for flag in as_published.flags}
     assert not mended.rejected.any()
+    named, slipped = as_published.rejected.any(axis=1), points[:, 0] == SLIPPED_X
+    figure(
+        "CARPT",
+        "Grid: points named as listed 2 mm from their place, sound points named",
+        data=GRID,
+        reference=[slipped.sum(), 0],
+        found=[named[slipped].sum(), named[~slipped].sum()],
+    )

@@ -46,13 +46,21 @@ def counts(rig):
         ("distance_count", [0.200, 0.193, 0.298]),
     ],
 )
-def test_scatter_and_bias_are_as_published(rig, known, counts, method, scatter):
+def test_scatter_and_bias_are_as_published(rig, known, counts, method, scatter, figure):
     track = Tracker(rig, 1, method=method, **known).locate(counts)
 
     errors = 100 * (track.positions.reshape(8, 255, 3) - POINTS[:, None])
     assert errors.std(axis=1).mean(axis=0) == pytest.approx(scatter, rel=0.15)
     assert np.abs(errors.mean(axis=1)).max() < 0.1
     assert np.sqrt((errors**2).sum(axis=2).mean()) < 0.45
+    figure(
+        "CARPT",
+        f"Scatter of x, y, z at Gupta's eight points by `{method}`, with an assumed layout of "
+        "16 detectors (mm)",
+        data="simulated (the reference is Gupta 2002, Table 5-1)",
+        reference=10 * np.array(scatter),
+        found=10 * errors.std(axis=1).mean(axis=0),
+    )
 
 
 @pytest.mark.parametrize("method", ["chi_square", "distance_count"])

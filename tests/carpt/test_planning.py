@@ -20,7 +20,7 @@ def test_the_bound_falls_with_the_root_of_the_activity(make_rig):
     assert strong.rms == pytest.approx(resolution_map(weak).rms / 2, rel=1e-3)
 
 
-def test_a_better_layout_locates_simulated_counts_better(make_rig):
+def test_a_better_layout_locates_simulated_counts_better(make_rig, figure):
     given, points = make_rig(ONE_SIDED), calibration_points(0.095, 0.3, count=2000)
 
     better = improve_layout(given)
@@ -29,10 +29,18 @@ def test_a_better_layout_locates_simulated_counts_better(make_rig):
         counts = Counters(rig, np.ones(6), np.zeros(6)).counts(points, rng=np.random.default_rng(1))
         return np.sqrt(((Tracker(rig, 1, 0).locate(counts).positions - points) ** 2).sum(1).mean())
 
-    assert error(better) < error(given) / 2
-    assert error(better) == pytest.approx(np.linalg.norm(resolution_map(better).rms), rel=0.2)
+    before, after = error(given), error(better)
+    assert after < before / 2
+    assert after == pytest.approx(np.linalg.norm(resolution_map(better).rms), rel=0.2)
     assert pdist(better.faces).min() >= 0.0608
     assert np.hypot(*better.faces[:, :2].T) == pytest.approx(0.13)
+    figure(
+        "CARPT",
+        "Rms error of six detectors on one side, and after `improve_layout` (mm)",
+        data="simulated",
+        found=[1e3 * before, 1e3 * after],
+        digits=2,
+    )
 
 
 def test_detectors_that_cannot_fit_are_refused(make_rig):

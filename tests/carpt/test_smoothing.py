@@ -16,7 +16,7 @@ def path():
     return wander(column, samples=len(TIME), dwell_time=0.02, rng=np.random.default_rng(1))
 
 
-def test_noise_is_measured_and_lessened_and_what_is_left_is_as_stated(path):
+def test_noise_is_measured_and_lessened_and_what_is_left_is_as_stated(path, figure):
     noise = np.array([0.002, 0.003, 0.005])
 
     smooth = smooth_track(TIME, path + np.random.default_rng(2).normal(0, noise, path.shape))
@@ -24,6 +24,13 @@ def test_noise_is_measured_and_lessened_and_what_is_left_is_as_stated(path):
     assert smooth.noise == pytest.approx(noise, rel=0.03)
     assert ((smooth.positions - path).std(axis=0) < 0.7 * noise).all()
     assert ((smooth.positions - path) / smooth.sd).std(axis=0) == pytest.approx(1, abs=0.04)
+    figure(
+        "CARPT",
+        "Error of the smoothed track over the noise, which is 2, 3, 5 mm in x, y, z",
+        data="simulated",
+        found=(smooth.positions - path).std(axis=0) / noise,
+        digits=2,
+    )
 
 
 def test_stated_errors_weigh_the_samples(path):

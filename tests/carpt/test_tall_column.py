@@ -38,7 +38,9 @@ def true_response(counters):
     return build_response(counters.rig, counters.gain, counters.dead_time, holdup=GAS)
 
 
-def test_positions_reach_the_cramer_rao_bound_without_bias(counters, fit, path, true_response):
+def test_positions_reach_the_cramer_rao_bound_without_bias(
+    counters, fit, path, true_response, figure
+):
     truth = path[::24]
     counts = counters.counts(truth, rng=np.random.default_rng(4), holdup=GAS)
 
@@ -53,9 +55,31 @@ def test_positions_reach_the_cramer_rao_bound_without_bias(counters, fit, path, 
     assert np.abs(errors.mean(axis=0)).max() < 0.3e-3
     assert not fit.flags + track.flags
     assert not any(fit.corrections)
+    figure(
+        "CARPT",
+        "30 detectors round a 19 × 190 cm column, 5 MBq of Sc-46, 20 ms: rms error of x, y, z (mm)",
+        data="simulated",
+        found=1e3 * np.sqrt((errors**2).mean(axis=0)),
+        digits=2,
+    )
+    figure(
+        "CARPT",
+        "Those errors over the Cramér-Rao bound",
+        data="simulated",
+        reference=1,
+        found=ratio,
+    )
+    figure(
+        "CARPT",
+        "Their largest bias (mm)",
+        data="simulated",
+        reference=0,
+        found=1e3 * np.abs(errors.mean(axis=0)).max(),
+        digits=1,
+    )
 
 
-def test_two_hours_give_the_planted_flow(fit, path, true_response):
+def test_two_hours_give_the_planted_flow(fit, path, true_response, figure):
     """The mean counts are tabulated from the true rig, as tracing two hours of rays is slow."""
     tracker, rng = Tracker.of(fit), np.random.default_rng(5)
     parts = [rng.poisson(counts_at(true_response, each)[0]) for each in np.split(path, 12)]
@@ -69,3 +93,26 @@ def test_two_hours_give_the_planted_flow(fit, path, true_response):
     assert variance == pytest.approx(0.032 / AXIAL_MEMORY, rel=0.08)
     assert flow.turbulence.axial_diffusivity.value == pytest.approx(0.032, rel=0.15)
     assert not flow.flags
+    figure(
+        "CARPT",
+        "Two hours in that column: rms error of a velocity profile that peaks at 36 cm/s (cm/s)",
+        data="simulated",
+        found=100 * np.sqrt(np.mean(errors**2)),
+        digits=2,
+    )
+    figure(
+        "CARPT",
+        "Two hours: axial velocity variance over planted, from axis to wall",
+        data="simulated",
+        reference=1,
+        found=variance * AXIAL_MEMORY / 0.032,
+        digits=2,
+    )
+    figure(
+        "CARPT",
+        "Two hours: axial diffusivity over planted, from axis to wall",
+        data="simulated",
+        reference=1,
+        found=flow.turbulence.axial_diffusivity.value / 0.032,
+        digits=2,
+    )

@@ -74,4 +74,5 @@ def analyse(request):
         pulse = analyse_pulse(time, record.filtered, injection_time=injection, raw=raw, **known)
         return pulse, {flag.name for flag in record.flags + pulse.flags}
 
+    run.method = request.param
     return run

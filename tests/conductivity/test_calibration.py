@@ -13,13 +13,20 @@ def dips(rate, wetting=lambda since: 1 - np.exp(-since / 0.075)):
     return time, 0.02 + 0.3 * share + np.random.default_rng(0).normal(0, 1e-3, time.size)
 
 
-def test_five_dips_give_the_probes_time_constant_and_corner():
+def test_five_dips_give_the_probes_time_constant_and_corner(figure):
     response = fit_dips(*dips(100))
 
     assert (response.dips, response.flags) == (5, ())
     assert response.lag == pytest.approx(0.075, abs=3 * response.lag_sd)
     assert response.lag_sd < 1e-3
     assert response.corner_frequency == pytest.approx(2.1, abs=0.05)
+    figure(
+        "Conductivity",
+        "A probe's lag from five dips (ms)",
+        data="simulated",
+        reference=75,
+        found=1e3 * response.lag,
+    )
 
 
 def test_doubtful_dips_are_flagged_and_a_record_without_any_is_refused():
@@ -48,7 +55,7 @@ def test_a_bent_calibration_is_straightened_and_a_straight_one_left_alone():
         fit_calibration([0, 1, 2], [3, 2, 1])
 
 
-def test_a_measured_calibration_and_slug_give_the_streams_flow(public_data):
+def test_a_measured_calibration_and_slug_give_the_streams_flow(public_data, figure):
     """1 ml steps of 10 g/l into 500 ml, and 100 kg of salt; D. Kovacek's course takes 12 m³/s."""
     folder = public_data / "tracer" / "stream_salt_slug"
     added, read = np.loadtxt(
@@ -60,6 +67,13 @@ def test_a_measured_calibration_and_slug_give_the_streams_flow(public_data):
     area = analyse_pulse(time, signal, injection_time=0).area
 
     assert 100 * calibration.sensitivity / area == pytest.approx(12, rel=0.02)
+    figure(
+        "Conductivity",
+        "A stream's flow, from a salt slug and its calibration (m³/s)",
+        data="measured (D. Kovacek, Engineering Hydrology Notebooks)",
+        reference=12,
+        found=100 * calibration.sensitivity / area,
+    )
 
 
 def test_temperature_is_compensated_and_an_impossible_one_refused():

@@ -48,7 +48,7 @@ def test_the_plain_filter_is_a_second_order_butterworth_run_both_ways(curves):
     ],
 )
 def test_a_cutoff_from_the_record_does_as_well_as_one_picked_by_hand(
-    curves, name, holdup, by_hand, plain_error, published_error
+    curves, name, holdup, by_hand, plain_error, published_error, figure
 ):
     """The two errors, in per cent, are from a separate simulation of the same probe."""
     curve, errors, passes = curves[name], [], []
@@ -70,6 +70,15 @@ def test_a_cutoff_from_the_record_does_as_well_as_one_picked_by_hand(
     if holdup == 0.12:
         assert all(row[0] <= min(3.0, row[2] / 3) for row in errors)
         assert max(passes) < 50
+    if holdup == 0.12:
+        figure(
+            "Conductivity",
+            "Rms error of `iterated`, of `butterworth` at a holdup of 0.12: no tracer; a brief "
+            "pulse; a washout (% of the rise)",
+            data="simulated",
+            found=[automatic, plain],
+            digits=2,
+        )
 
 
 def test_without_bubbles_the_trace_does_not_ride_on_the_noise(curves):
@@ -164,7 +173,7 @@ def shape_error(trace, curve):
 )
 @pytest.mark.parametrize(("name", "by_hand"), [("washout", 0.1), ("brief", 0.5)])
 def test_the_smoother_has_under_0_35_of_the_published_filters_shape_error(
-    curves, name, by_hand, holdup
+    curves, name, by_hand, holdup, figure
 ):
     curve = curves[name]
     raw = curve.record(holdup, seed=7)
@@ -176,10 +185,52 @@ def test_the_smoother_has_under_0_35_of_the_published_filters_shape_error(
     assert curve.error(record.filtered) < 1.5  # The level is right too.
     assert record.lag == pytest.approx(0.075, rel=0.05)
     assert record.flags == ()
+    rate = 1 / curve.time[1]
+    figure(
+        "Conductivity",
+        f"Shape error of the smoother, of Gupta's filter tuned by hand, {name} curve at "
+        f"{rate:.0f} Hz, holdup 0.12; 0.2; 0.3 (% of the rise)",
+        data="simulated",
+        found=[shape_error(each, curve) for each in (record.filtered, published)],
+        digits=2,
+    )
+    if name == "washout":
+        figure(
+            "Conductivity",
+            "The probe's lag from the bubbles, washout at those holdups (ms)",
+            data="simulated",
+            reference=75,
+            found=1e3 * record.lag,
+        )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("holdup", [0.12, 0.2, 0.3])
+def test_the_smoother_still_gains_on_a_front_of_only_twenty_samples(curves, holdup, figure):
+    brief = curves["brief"]
+    curve, errors = type(brief)(brief.time[::10], brief.rise[::10], brief.injection), []
+    for seed in range(1000, 1004):
+        raw = curve.record(holdup, seed)
+        ours = filter_record(curve.time, raw, injection_time=curve.injection).filtered
+        errors.append(
+            [shape_error(each, curve) for each in (ours, published_iteration(raw, 0.5, 10))]
+        )
+
+    smoother, published = np.mean(errors, axis=0)
+
+    assert smoother < 0.6 * published
+    figure(
+        "Conductivity",
+        "Shape error of the smoother, of Gupta's filter tuned by hand, brief curve at 10 Hz, "
+        "holdup 0.12; 0.2; 0.3 (% of the rise)",
+        data="simulated",
+        found=[smoother, published],
+        digits=2,
+    )
 
 
 @pytest.mark.parametrize("name", ["washout", "brief"])
-def test_a_clean_record_passes_through_undistorted(curves, name):
+def test_a_clean_record_passes_through_undistorted(curves, name, figure):
     curve = curves[name]
 
     exact, noisy = (
@@ -194,6 +245,14 @@ def test_a_clean_record_passes_through_undistorted(curves, name):
     assert np.abs(noisy.filtered - curve.liquid).max() < 4e-3  # the noise's own extremes
     assert np.std(noisy.filtered - curve.liquid) < 0.5e-3
     assert exact.flags == noisy.flags == ()
+    figure(
+        "Conductivity",
+        "Largest change of a record without bubbles or noise: washout; brief pulse (mV)",
+        data="simulated",
+        reference=0,
+        found=1e3 * np.abs(exact.filtered - curve.liquid).max(),
+        digits=1,
+    )
 
 
 @pytest.mark.slow

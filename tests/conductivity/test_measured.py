@@ -23,7 +23,9 @@ def width(time, trace):
 
 
 @pytest.mark.parametrize(("name", "area", "mean_time"), SLUGS)
-def test_a_salt_slug_keeps_its_moments_and_width(public_data, analyse, name, area, mean_time):
+def test_a_salt_slug_keeps_its_moments_and_width(
+    public_data, analyse, name, area, mean_time, figure
+):
     time, raw = slug(public_data, name)
 
     pulse, _ = analyse(time, raw, 0.0)
@@ -31,6 +33,15 @@ def test_a_salt_slug_keeps_its_moments_and_width(public_data, analyse, name, are
     assert (pulse.area, pulse.mean_time) == pytest.approx((area, mean_time), rel=0.02)
     filtered = filter_record(time, raw).filtered
     assert width(time, filtered) == pytest.approx(width(time, raw), rel=0.15)
+    if analyse.method == "smoother":
+        figure(
+            "Conductivity",
+            "Mean time of two salt slugs in a stream, against direct summation (s)",
+            data="measured (D. Kovacek, Engineering Hydrology Notebooks)",
+            reference=mean_time,
+            found=pulse.mean_time,
+            digits=4,
+        )
 
 
 @pytest.mark.parametrize(("name", "area", "mean_time"), SLUGS)
@@ -49,7 +60,7 @@ def test_a_salt_slug_survives_simulated_bubbles(public_data, analyse, name, area
 
 @pytest.mark.parametrize(("flow", "published"), [("05", 174.05), ("10", 119.29), ("40", 73.21)])
 def test_a_loop_that_keeps_its_tracer_is_flagged_and_gives_its_authors_mean_time(
-    public_data, flow, published
+    public_data, flow, published, figure
 ):
     path = public_data / "tracer" / "loop_photoreactor_two_point" / f"{flow} mL per min.csv"
     rows = list(csv.reader(path.read_text().splitlines()))[1:]
@@ -65,3 +76,12 @@ def test_a_loop_that_keeps_its_tracer_is_flagged_and_gives_its_authors_mean_time
     assert theirs.mean_time == pytest.approx(published, rel=0.02)
     for pulse in (ours, theirs):
         assert "unfinished_tail" in {flag.name for flag in pulse.flags}
+    figure(
+        "Conductivity",
+        "Mean time in a loop reactor at three flows, by its authors' rules; each is flagged "
+        "`unfinished_tail` (s)",
+        data="measured (photonZfeed, FallingFilmLoopingPhotoreactor; optical)",
+        reference=published,
+        found=theirs.mean_time,
+        digits=4,
+    )

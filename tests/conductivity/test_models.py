@@ -52,17 +52,25 @@ def test_the_backflow_cells_have_their_closed_form_variance():
         ("backflow", cells_in_series(6, 2.0)[-1], 2.0, 6),
     ],
 )
-def test_the_true_model_ranks_first_with_its_parameters(model, curve, parameter, cells):
+def test_the_true_model_ranks_first_with_its_parameters(model, curve, parameter, cells, figure):
     best, *others = fit_models(TIME, pulse(curve, 1e-3), cells=cells)
 
     assert (best.model, [fit.rank for fit in others]) == (model, [2, 3])
     assert best.parameter.value == pytest.approx(parameter, rel=0.02)
     assert best.mean_time.value == pytest.approx(80, rel=0.005)
     assert best.support > 0.6
+    figure(
+        "Conductivity",
+        "Parameter of the model that ranks first: dispersion; tanks in series; backflow of 4;"
+        " of 6 cells",
+        data="simulated",
+        reference=parameter,
+        found=best.parameter.value,
+    )
 
 
 @pytest.mark.slow
-def test_the_bootstrap_intervals_hold_the_truth_and_are_no_wider_than_needed():
+def test_the_bootstrap_intervals_hold_the_truth_and_are_no_wider_than_needed(figure):
     curve = dispersion_curve(TIME, mean_time=80, peclet=6)
 
     fits = [fit_column(TIME, [pulse(curve, 0.02, seed)], [1.0]) for seed in range(40)]
@@ -72,6 +80,16 @@ def test_the_bootstrap_intervals_hold_the_truth_and_are_no_wider_than_needed():
         assert sum(each.low <= truth <= each.high for each in found) >= 35
         scores = [(each.value - truth) / each.sd for each in found]
         assert np.sqrt(np.mean(np.square(scores))) == pytest.approx(1, abs=0.4)
+    figure(
+        "Conductivity",
+        "Of 40 bootstrap intervals of 95 %, those that hold the Peclet number, the mean time",
+        data="simulated",
+        reference=38,
+        found=[
+            sum(fit.parameter.low <= 6 <= fit.parameter.high for fit in fits),
+            sum(fit.mean_time.low <= 80 <= fit.mean_time.high for fit in fits),
+        ],
+    )
 
 
 def test_an_imperfect_pulse_is_taken_out_of_the_fit():

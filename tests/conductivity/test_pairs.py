@@ -49,7 +49,7 @@ def test_the_published_flows_give_the_published_velocities(flow, velocity, toler
     ],
 )
 def test_two_probes_give_the_published_differences(
-    run, space_time, area_ratio, mean_time, variance, tanks, peclet
+    run, space_time, area_ratio, mean_time, variance, tanks, peclet, figure
 ):
     probes = [probe(*moments) for moments in MOMENTS[run]]
 
@@ -64,6 +64,14 @@ def test_two_probes_give_the_published_differences(
     assert 1 / pair.dimensionless_variance == pytest.approx(tanks, abs=0.01)
     assert peclet_from_variance(pair.dimensionless_variance) == pytest.approx(peclet, abs=0.01)
     assert pair.flags == ()
+    figure(
+        "Conductivity",
+        "Mean time between two probes (s), its dimensionless variance; three runs, rebuilt "
+        "from their moments",
+        data="published (Gupta 2002, Table 3-2)",
+        reference=[mean_time, variance],
+        found=[pair.mean_time, pair.dimensionless_variance],
+    )
 
 
 @pytest.mark.parametrize(

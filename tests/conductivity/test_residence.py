@@ -15,7 +15,7 @@ def scores(pulse):
     return (found - TRUTH) / [pulse.mean_time_sd, pulse.variance_sd, pulse.peclet_sd]
 
 
-def test_the_test_pulse_has_its_closed_form_peak_and_moments(curves):
+def test_the_test_pulse_has_its_closed_form_peak_and_moments(curves, figure):
     curve = curves["brief"]
 
     pulse = analyse_pulse(curve.time, curve.liquid, injection_time=5)
@@ -23,6 +23,14 @@ def test_the_test_pulse_has_its_closed_form_peak_and_moments(curves):
     assert (pulse.peak_height, pulse.peak_time + 5) == pytest.approx((0.2425, 7.00), rel=1e-3)
     moments = pulse.area, pulse.mean_time + 5, pulse.variance
     assert moments == pytest.approx((1.316, 8.997, 7.991), rel=1e-3)
+    figure(
+        "Conductivity",
+        "Area, mean and variance of Gupta's eq. 3-1",
+        data="exact",
+        reference=[1.316, 8.997, 7.991],
+        found=moments,
+        digits=4,
+    )
 
 
 @pytest.mark.parametrize("peclet", [0.5, 5, 200])

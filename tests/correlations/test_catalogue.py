@@ -88,7 +88,7 @@ def test_the_slurry_viscosity_factor():
     assert holdup.slurry_viscosity_factor(SLURRY) == pytest.approx(54.9, abs=0.05)
 
 
-def test_guptas_mass_transfer_coefficients():
+def test_guptas_mass_transfer_coefficients(figure):
     size = bubbles.calderbank_diameter(LAPORTE, MEASURED).value
     for found, published in [
         (transfer.akita_yoshida(LAPORTE, MEASURED), [0.503, 0.418, 0.475]),
@@ -102,9 +102,23 @@ def test_guptas_mass_transfer_coefficients():
     nakanoh = transfer.nakanoh_yoshida(LAPORTE).value
     assert nakanoh[2] == pytest.approx(1.266, abs=0.001)
     assert nakanoh[:2] / [0.415, 0.230] == pytest.approx(2.12, abs=0.01)  # Misprinted alike.
+    figure(
+        "Correlations",
+        "kLa of three LaPorte runs by Akita and Yoshida, then by Hikita (1/s)",
+        data="published (Gupta 2002, Tables 6-4 to 6-6)",
+        reference=[0.503, 0.418, 0.475, 0.590, 0.377, 0.776],
+        found=[transfer.akita_yoshida(LAPORTE, MEASURED).value, transfer.hikita(LAPORTE).value],
+    )
+    figure(
+        "Correlations",
+        "The same by Nakanoh and Yoshida; the first two are printed too low by one factor",
+        data="published (Gupta 2002, Tables 6-4 to 6-6)",
+        reference=[0.415, 0.230, 1.266],
+        found=nakanoh,
+    )
 
 
-def test_guptas_bubble_sizes_and_velocities():
+def test_guptas_bubble_sizes_and_velocities(figure):
     for found, scale, published, tolerance in [
         (bubbles.calderbank_diameter(LAPORTE, MEASURED), 1000, [4.55, 5.15, 3.98], 0.01),
         (bubbles.wilkinson_diameter(LAPORTE), 1000, [2.40, 2.43, 2.48], 0.01),
@@ -112,6 +126,13 @@ def test_guptas_bubble_sizes_and_velocities():
         (bubbles.wilkinson_velocity(LAPORTE), 100, [57.06, 39.19, 74.83], 0.02),
     ]:
         assert scale * found.value == pytest.approx(published, abs=tolerance), found.citation
+    figure(
+        "Correlations",
+        "Their bubble sizes by Calderbank and Moo-Young (mm)",
+        data="published (Gupta 2002, Tables 6-4 to 6-6)",
+        reference=[4.55, 5.15, 3.98],
+        found=1000 * bubbles.calderbank_diameter(LAPORTE, MEASURED).value,
+    )
 
 
 def test_guptas_large_bubble_velocities_follow_from_his_diameters():

@@ -1,13 +1,10 @@
-import runpy
-from pathlib import Path
-
 import numpy as np
 import pytest
 
 from sparge.core import InputError
 from sparge.correlations import Conditions, find_transition, holdup, predict, scale_holdup
+from sparge.correlations.conditions import REQUIRED
 
-BENCHMARK = runpy.run_path(Path(__file__).parents[2] / "scripts/benchmark_correlations.py")
 WATER = Conditions.of(
     diameter=0.19, gas_velocity=0.12, liquid_density=998, liquid_viscosity=1e-3,
     surface_tension=0.072, gas_density=1.2,
@@ -33,7 +30,7 @@ def test_any_possible_conditions_give_a_holdup_within_its_range():
     low, high = (1e-3, 1e-6, 400, 1e-5, 1e-3, 1e-3), (30, 30, 14e3, 100, 2, 399)
     rows = np.exp(np.random.default_rng(1).uniform(np.log(low), np.log(high), (20_000, 6)))
 
-    found = predict(BENCHMARK["conditions"](rows))
+    found = predict(Conditions.of(**dict(zip(REQUIRED, rows.T, strict=True))))
 
     lowest, highest = found.holdup_range
     assert ((lowest >= 0) & (lowest <= found.holdup) & (found.holdup <= highest)).all()
@@ -61,21 +58,6 @@ def test_holdup_rises_with_pressure_and_falls_with_solids_as_at_ohio_state():
     assert (found[:, 1] < found[:, 0]).all()
 
 
-def test_ohio_state_at_laporte_gives_the_known_values():
-    runs = [row for name, rows in BENCHMARK["PUBLISHED"].items() if "LaP" in name for row in rows]
-
-    found = holdup.ohio_state(BENCHMARK["conditions"](np.array(runs))).value
-
-    assert found == pytest.approx([0.53, 0.43, 0.57, 0.40, 0.47], abs=0.005)
-
-
-@pytest.mark.xfail(strict=True, reason="29 %: 16 of the 22 are at very low gas rates or with trays")
-def test_the_median_error_on_published_holdups_is_at_most_17_per_cent():
-    rows = np.array([row for rows in BENCHMARK["PUBLISHED"].values() for row in rows])
-
-    assert BENCHMARK["errors"](rows)["recommended"] <= 0.17
-
-
 def planted(velocity):
     """Krishna and Ellenberger's curve, which is not the fitted one, breaking at 3.5 cm/s."""
     given = WATER.changed(gas_velocity=velocity, transition_velocity=0.035, transition_holdup=0.16)
@@ -88,16 +70,23 @@ def two_lines(velocity):
     return np.where(velocity < 0.0336, bubbly, velocity / (0.21 + 2.5 * (velocity - 0.0336)))
 
 
-def test_the_transition_of_another_model_is_found():
+def test_the_transition_of_another_model_is_found(figure):
     found = find_transition(VELOCITIES[::-1], planted(VELOCITIES[::-1]))
 
     assert found.velocity == pytest.approx(0.035, abs=0.005)  # A third of the runs' spacing.
     assert found.holdup == pytest.approx(0.16, abs=0.02)
     assert found.flags == ()
+    figure(
+        "Correlations",
+        "The transition on Krishna and Ellenberger's curve, from 9 runs (cm/s)",
+        data="simulated",
+        reference=3.5,
+        found=100 * found.velocity,
+    )
 
 
 @pytest.mark.slow
-def test_the_transitions_uncertainty_covers_the_truth():
+def test_the_transitions_uncertainty_covers_the_truth(figure):
     truth, rng = two_lines(VELOCITIES), np.random.default_rng(2)
     noisy = truth * (1 + 0.03 * rng.normal(size=(100, truth.size)))
 
@@ -106,6 +95,18 @@ def test_the_transitions_uncertainty_covers_the_truth():
     for name, value in (("velocity", 0.0336), ("holdup", 0.16)):
         z = np.array([(getattr(f, name) - value) / getattr(f, f"{name}_sd") for f in fits])
         assert 0.6 < np.sqrt(np.mean(z**2)) < 1.25
+    miss = np.array([f.velocity for f in fits]) - 0.0336
+    figure(
+        "Correlations",
+        "The transition with 3 % noise, 100 campaigns: rms error (cm/s), and over the stated "
+        "uncertainty",
+        data="simulated",
+        found=[
+            100 * np.sqrt(np.mean(miss**2)),
+            np.sqrt(np.mean((miss / [f.velocity_sd for f in fits]) ** 2)),
+        ],
+        digits=2,
+    )
 
 
 def test_a_flow_of_liquid_moves_the_transition_as_the_slip_demands():
@@ -159,12 +160,6 @@ def test_scaling_there_and_back_closes_and_follows_the_known_trends():
     assert scale_holdup(there.holdup, measured=plant, target=WATER).holdup == pytest.approx(0.19)
     assert there.holdup > 0.25
     assert scale_holdup(0.19, measured=WATER, target=WATER.changed(diameter=0.6)).holdup < 0.19
-
-
-def test_a_laporte_run_predicts_another_better_than_the_correlations_alone():
-    scaled, alone, _ = np.median(BENCHMARK["scale_up_errors"](), axis=0)
-
-    assert scaled < alone / 2
 
 
 def test_doubtful_scale_up_is_flagged():

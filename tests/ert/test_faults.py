@@ -27,7 +27,7 @@ def flags(result):
     ids=["zero", "stuck", "floating", "fails at the end", "gain drifts"],
 )
 def test_bad_electrode_is_named_and_does_not_move_the_mean(
-    solve, recorded, clean, readings, rows, in_reference, fault, flag
+    solve, recorded, clean, readings, rows, in_reference, fault, flag, figure
 ):
     for frames in recorded if in_reference else recorded[1:]:
         frames[rows, readings] = fault(frames[rows, readings])
@@ -37,6 +37,15 @@ def test_bad_electrode_is_named_and_does_not_move_the_mean(
     assert list(flags(result)) == [flag]
     assert "electrode 5" in flags(result)[flag]
     assert result.mean_holdup == pytest.approx(clean.mean_holdup, abs=1e-4)
+    figure(
+        "ERT",
+        "Change of the mean holdup by an electrode that reads zero; is stuck; floats; fails "
+        "at the end; drifts",
+        data="simulated",
+        reference=0,
+        found=abs(result.mean_holdup - clean.mean_holdup),
+        digits=1,
+    )
 
 
 def test_dead_electrode_is_found_without_reciprocals(solve, recorded, clean):
@@ -50,7 +59,7 @@ def test_dead_electrode_is_found_without_reciprocals(solve, recorded, clean):
 
 
 @pytest.mark.slow
-def test_gain_fault_of_five_per_cent_is_found_without_false_alarms(exact):
+def test_gain_fault_of_five_per_cent_is_found_without_false_alarms(exact, figure):
     reference, gassed = exact((0.04, 2, 1), Electrodes(16, 0.01))
     rng, used = np.random.default_rng(1), np.ones(208, dtype=bool)
 
@@ -62,8 +71,17 @@ def test_gain_fault_of_five_per_cent_is_found_without_false_alarms(exact):
         )
         return set(np.flatnonzero(named)) == set(pairs)
 
-    assert sum(found([trial % 16, (trial + 1) % 16]) for trial in range(500)) == 500
-    assert sum(found([]) for _ in range(500)) == 500
+    caught = sum(found([trial % 16, (trial + 1) % 16]) for trial in range(500))
+    passed = sum(found([]) for _ in range(500))
+
+    assert (caught, passed) == (500, 500)
+    figure(
+        "ERT",
+        "Gain faults of 5 % found, false alarms; 500 trials each",
+        data="simulated",
+        reference=[500, 0],
+        found=[caught, 500 - passed],
+    )
 
 
 def test_clipped_readings_are_left_out(solve, recorded, clean):

@@ -45,15 +45,23 @@ def disc():
     return mesh_disc(ANGLES, ARC)
 
 
-def test_narrow_electrodes_read_like_points(disc):
+def test_narrow_electrodes_read_like_points(disc, figure):
     chords = 2 * np.abs(np.sin(np.subtract.outer(ANGLES, ANGLES) / 2)) + np.eye(16)
     points = ADJACENT.read(-np.log(chords) / np.pi)
 
     assert points[[0, 6]] == pytest.approx([0.09580, 0.01235], abs=5e-6)
     assert complete(disc, contact=1e-4) == pytest.approx(points, rel=0.015)
+    figure(
+        "ERT",
+        "Complete electrode model in good contact: worst reading (%)",
+        data="exact",
+        reference="point electrodes",
+        found=100 * np.abs(complete(disc, contact=1e-4) / points - 1).max(),
+        digits=2,
+    )
 
 
-def test_poor_contact_converges_to_the_gap_series_at_nearly_second_order(disc):
+def test_poor_contact_converges_to_the_gap_series_at_nearly_second_order(disc, figure):
     truth = gap_series()
     discs = mesh_disc(ANGLES, ARC, refinement=0.5), disc, mesh_disc(ANGLES, ARC, refinement=2)
     errors = np.array([complete(each) / truth - 1 for each in discs])
@@ -63,6 +71,15 @@ def test_poor_contact_converges_to_the_gap_series_at_nearly_second_order(disc):
     # The current density jumps at the edge of a plate, which costs h^2 a factor of ln h.
     orders = -np.diff(np.log2(np.linalg.norm(errors, axis=1)))
     assert orders == pytest.approx([1.8, 1.8], abs=0.25)
+    figure(
+        "ERT",
+        "In poor contact: worst reading (%)",
+        data="exact",
+        reference="Fourier series",
+        found=100 * np.abs(errors[1]).max(),
+        digits=2,
+    )
+    figure("ERT", "Its order of convergence", data="exact", reference=2, found=orders, digits=2)
 
 
 def test_contact_impedance_adds_its_own_drop_on_the_driven_electrodes(disc):
@@ -72,7 +89,7 @@ def test_contact_impedance_adds_its_own_drop_on_the_driven_electrodes(disc):
     assert drive @ (high - low) @ drive == pytest.approx(2 * 20.0 / ARC, rel=1e-4)
 
 
-def test_insulating_core_of_half_the_radius(disc):
+def test_insulating_core_of_half_the_radius(disc, figure):
     radii = np.hypot(*disc.mesh.p)
     nearest = radii[np.abs(radii - 0.5).argmin()]
     points = disc.mesh.p * np.where(np.isclose(radii, nearest), 0.5 / nearest, 1)
@@ -82,6 +99,14 @@ def test_insulating_core_of_half_the_radius(disc):
 
     assert gap_series(0.5) / gap_series() == pytest.approx(every_drive(CORE), rel=5e-4)
     assert ratio == pytest.approx(every_drive(CORE), rel=0.01)
+    figure(
+        "ERT",
+        "Insulating core of half the radius, finite elements: worst reading (%)",
+        data="exact",
+        reference="Fourier series",
+        found=100 * np.abs(ratio / every_drive(CORE) - 1).max(),
+        digits=2,
+    )
 
 
 def test_layered_series_matches_the_closed_form_with_and_without_a_core():
@@ -94,12 +119,20 @@ def test_layered_series_matches_the_closed_form_with_and_without_a_core():
     assert cored == pytest.approx(gap_series(edge), rel=1e-4)
 
 
-def test_current_spreading_along_the_column_matches_the_bessel_series(disc):
+def test_current_spreading_along_the_column_matches_the_bessel_series(disc, figure):
     series = ADJACENT.read(layered_series(tuple(ANGLES), ARC, COLUMN).transfer()) / R
     meshed = ADJACENT.read(fem.solve_column(disc, 1.0, COLUMN).transfer) / R
 
     assert series == pytest.approx(every_drive(BESSEL), rel=0.001)
     assert meshed == pytest.approx(every_drive(BESSEL), rel=0.01)
+    figure(
+        "ERT",
+        "Current along the column: worst reading of the layered series, of the 2.5-D model (%)",
+        data="exact",
+        reference="Bessel series",
+        found=[100 * np.abs(each / every_drive(BESSEL) - 1).max() for each in (series, meshed)],
+        digits=2,
+    )
 
 
 def test_uniform_and_parabolic_holdup_change_the_readings_as_tabulated():
@@ -122,7 +155,7 @@ def test_uniform_and_parabolic_holdup_change_the_readings_as_tabulated():
     ],
     ids=["complete electrodes", "column"],
 )
-def test_jacobian_is_the_derivative_of_a_reciprocal_model(model):
+def test_jacobian_is_the_derivative_of_a_reciprocal_model(model, figure):
     disc, rng = mesh_disc(ANGLES, ARC, refinement=0.4), np.random.default_rng(1)
     start, direction = rng.normal(scale=0.5, size=(2, disc.mesh.nelements))
     fields = model(disc, np.exp(start))
@@ -139,6 +172,14 @@ def test_jacobian_is_the_derivative_of_a_reciprocal_model(model):
     here = ADJACENT.read(fields.transfer)
     remainders = [np.linalg.norm(moved(step) - here - step * slope) for step in (0.02, 0.01)]
     assert np.log2(remainders[0] / remainders[1]) == pytest.approx(2, abs=0.02)
+    figure(
+        "ERT",
+        "Relative error of the Jacobian: plane; column",
+        data="exact",
+        reference="central differences",
+        found=np.linalg.norm(central - slope) / np.linalg.norm(slope),
+        digits=1,
+    )
 
 
 def test_finite_elements_converge_to_the_series_whose_plates_carry_current():
@@ -169,7 +210,7 @@ def test_prisms_between_floor_and_surface_are_the_plane_model():
 
 
 @pytest.mark.slow
-def test_prisms_converge_to_the_bessel_series_and_to_the_complete_series():
+def test_prisms_converge_to_the_bessel_series_and_to_the_complete_series(figure):
     series = layered_series(tuple(ANGLES), ARC, Immersion(0.02 / R))
     gaps, plates = (ADJACENT.read(each) for each in series.transfers(1.0, [np.inf, 0.03]))
     errors, shunts = [], []
@@ -183,6 +224,14 @@ def test_prisms_converge_to_the_bessel_series_and_to_the_complete_series():
     assert errors[1] < min(0.01, errors[0] / 2)
     shunt = 1 - plates[0] / gaps[0]
     assert shunt < shunts[1] < shunts[0]  # Linear elements overrate the shunt, less when finer.
+    figure(
+        "ERT",
+        "Prisms: worst reading (%)",
+        data="exact",
+        reference="Bessel series",
+        found=100 * errors[1],
+        digits=2,
+    )
 
 
 def test_jacobian_of_two_rings_is_the_derivative_of_a_reciprocal_model():

@@ -23,13 +23,21 @@ def names(result):
 
 
 @pytest.mark.parametrize("profile", [(0.04, 2, 1), (0.15, 1, 0.9), (0.24, 5, 0.9)])
-def test_flawless_ring_gives_back_the_planted_profile(solve, exact, profile):
+def test_flawless_ring_gives_back_the_planted_profile(solve, exact, profile, figure):
     result = solve(*exact(profile))
 
     assert result.mean_holdup == pytest.approx(profile[0], rel=0.001)
     assert astuple(result.profile.profile) == pytest.approx(profile, rel=0.01)
     assert np.nanmean(result.holdup) == pytest.approx(profile[0], rel=0.03)
     assert (result.mean_from, result.flags) == ("profile_3d", ())
+    figure(
+        "ERT",
+        "Mean holdup from a flawless ring of 16 plates, 10 × 20 mm, on a 19 cm column",
+        data="simulated",
+        reference=profile[0],
+        found=result.mean_holdup,
+        digits=4,
+    )
 
 
 def test_imperfect_ring_lands_near_the_planted_mean(clean):
@@ -41,7 +49,7 @@ def test_imperfect_ring_lands_near_the_planted_mean(clean):
 
 
 @pytest.mark.slow
-def test_stated_uncertainty_is_the_scatter_of_repeats(solve, exact):
+def test_stated_uncertainty_is_the_scatter_of_repeats(solve, exact, figure):
     reference, gassed = exact((0.15, 2, 0.7), STRIPS)
     rng = np.random.default_rng(2)
 
@@ -56,6 +64,14 @@ def test_stated_uncertainty_is_the_scatter_of_repeats(solve, exact):
     scores = np.array([[score(1, 0.0), score(30, 0.002)] for _ in range(12)])
 
     assert np.sqrt(np.mean(scores**2)) == pytest.approx(1, abs=0.25)  # the standard error is 0.14
+    figure(
+        "ERT",
+        "Error over stated uncertainty, 24 records in the plane",
+        data="simulated",
+        reference=1,
+        found=np.sqrt(np.mean(scores**2)),
+        digits=2,
+    )
 
 
 @pytest.mark.slow
@@ -113,7 +129,7 @@ def test_series_follows_the_gas_down_to_nothing(solve):
 
 
 @pytest.mark.slow
-def test_swell_above_a_high_ring_is_corrected_and_flagged(solve, exact):
+def test_swell_above_a_high_ring_is_corrected_and_flagged(solve, exact, figure):
     frames = exact((0.1, 2, 0.7), ring_height=0.5, height=0.62, liquid_height=0.56)
 
     result = solve(*frames, ring_height=0.5, liquid_height=0.56, dispersion_height=0.62)
@@ -121,6 +137,14 @@ def test_swell_above_a_high_ring_is_corrected_and_flagged(solve, exact):
     assert result.mean_holdup == pytest.approx(0.1, rel=0.005)
     assert names(result) == ["near_free_surface"]
     assert solve(*frames).mean_holdup < 0.08
+    figure(
+        "ERT",
+        "Ring 6 cm under a surface that swells by 6 cm, levels given",
+        data="simulated",
+        reference=0.1,
+        found=result.mean_holdup,
+        digits=4,
+    )
 
 
 def test_swell_along_spanning_electrodes_is_corrected_and_flagged(solve, exact):
@@ -134,7 +158,7 @@ def test_swell_along_spanning_electrodes_is_corrected_and_flagged(solve, exact):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("width", "gap_bias"), [(0.01, 0.012), (0.018, 0.035)])
-def test_metal_plates_in_good_contact_do_not_bias_the_mean(solve, width, gap_bias):
+def test_metal_plates_in_good_contact_do_not_bias_the_mean(solve, width, gap_bias, figure):
     electrodes = Electrodes(16, width)
     disc = mesh_disc(electrodes.angles, width / R, refinement=1.5)
     gassed = maxwell_ratio(HoldupProfile(0.15, 2, 0.7)(np.hypot(*disc.centres)))
@@ -150,11 +174,22 @@ def test_metal_plates_in_good_contact_do_not_bias_the_mean(solve, width, gap_bia
     assert result.mean_holdup == pytest.approx(0.15, rel=gap_bias / 5)
     assert as_gaps.mean_holdup == pytest.approx(0.15 * (1 - gap_bias), rel=0.003)
     assert result.flags == ()
+    figure(
+        "ERT",
+        "Plates in good contact on 27; 48 % of the wall, in the plane: mean with the contact "
+        "fitted, with uniform current",
+        data="simulated",
+        reference=0.15,
+        found=[result.mean_holdup, as_gaps.mean_holdup],
+        digits=4,
+    )
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("width", "height"), [(0.01, 0.02), (0.018, 0.04)])
-def test_tall_column_of_finite_elements_gives_the_mean_to_two_per_cent(solve, width, height):
+def test_tall_column_of_finite_elements_gives_the_mean_to_two_per_cent(
+    solve, width, height, figure
+):
     electrodes, rng = Electrodes(16, width, height=height), np.random.default_rng(6)
     disc = mesh_disc(electrodes.angles, width / R, refinement=0.55)
     stack, gains = stack_disc(disc, [0.0], height / R, (-3, 3), 0.04), rng.normal(1, 0.03, 208)
@@ -164,11 +199,19 @@ def test_tall_column_of_finite_elements_gives_the_mean_to_two_per_cent(solve, wi
         volts = ADJACENT.read(solve_solid(stack, ratio, 1e-4).transfer)
         return gains * volts * rng.normal(1, 0.005, (20, 208))
 
-    reference = record((0, 2, 0))
+    reference, means = record((0, 2, 0)), []
     for profile in [(0.03, 2, 0.8), (0.1, 4, 1), (0.2, 2, 0.8)]:
         result = solve(reference, record(profile), electrodes=electrodes)
+        means.append(result.mean_holdup)
         assert result.mean_holdup == pytest.approx(profile[0], rel=0.02)
         assert (result.mean_from, result.flags) == ("profile_3d", ())
+    figure(
+        "ERT",
+        "Such plates on 3-D elements, with 3 % gains and 0.5 % noise: mean holdups",
+        data="simulated",
+        reference=[0.03, 0.1, 0.2],
+        found=means,
+    )
 
 
 def test_reference_rig_needs_the_third_dimension():
@@ -216,7 +259,7 @@ def test_bruggemans_law_reads_its_own_mixture(solve, exact):
 
 
 @pytest.mark.slow
-def test_plume_is_imaged_where_it_is_however_the_electrodes_are_numbered(solve):
+def test_plume_is_imaged_where_it_is_however_the_electrodes_are_numbered(solve, figure):
     electrodes = Electrodes(16, 0.01, height=0.02, first_at=np.pi / 2, clockwise=True)
     disc = mesh_disc(np.radians(90 - 22.5 * np.arange(16)), 0.01 / R, refinement=0.6)
     x, y = disc.centres
@@ -229,6 +272,13 @@ def test_plume_is_imaged_where_it_is_however_the_electrodes_are_numbered(solve):
     assert (result.x[column] / R, result.y[row] / R) == pytest.approx((0.45, -0.2), abs=1 / 16)
     assert result.mean_holdup == pytest.approx(0.03, rel=0.03)
     assert (result.mean_from, names(result)) == ("image_3d", ["not_axisymmetric"])
+    figure(
+        "ERT",
+        "Mean of an off-centre plume",
+        data="simulated",
+        reference=0.03,
+        found=result.mean_holdup,
+    )
 
 
 @pytest.mark.slow

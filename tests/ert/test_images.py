@@ -29,7 +29,7 @@ def frames():
 
 
 @pytest.mark.slow
-def test_iteration_fits_better_and_the_edge_prior_sharpens(solve, frames):
+def test_iteration_fits_better_and_the_edge_prior_sharpens(solve, frames, figure):
     noisy = frames[1] * np.random.default_rng(1).normal(1, 0.001, 208)
 
     linear, iterated, edges = (
@@ -42,6 +42,13 @@ def test_iteration_fits_better_and_the_edge_prior_sharpens(solve, frames):
     assert error(edges) < 0.6 * error(linear)
     assert np.nanmax(edges.holdup) == pytest.approx(0.4, rel=0.15)
     assert edges.mean_holdup == pytest.approx(0.049, rel=0.05)
+    figure(
+        "ERT",
+        "Mean of a sharp patch: linear, iterated, `edges`",
+        data="simulated",
+        reference=0.049,
+        found=[each.mean_holdup for each in (linear, iterated, edges)],
+    )
 
 
 @pytest.mark.parametrize("prior", ["tikhonov", "sensitivity", "correlated"])

@@ -32,7 +32,7 @@ def linear():
     return jacobian, -jacobian.sum(axis=1), rng.uniform(0.5, 1.5, 60), data
 
 
-def test_temporal_filters_are_the_central_row_of_the_kronecker_solution(linear):
+def test_temporal_filters_are_the_central_row_of_the_kronecker_solution(linear, figure):
     jacobian, uniform, root, data = linear
     inverse = build_inverse(jacobian, uniform, root, np.ones(40), data, Weighting(2.0))
     gamma = np.exp(-np.abs(np.subtract.outer(range(7), range(7))) / 3)
@@ -46,6 +46,14 @@ def test_temporal_filters_are_the_central_row_of_the_kronecker_solution(linear):
     filtered = inverse.components(data @ inverse.projection, inverse.filters(3, 3.0))
 
     assert (filtered @ inverse.modes)[0] == pytest.approx(level + shape, abs=1e-9)
+    figure(
+        "ERT",
+        "Largest error of the temporal filters",
+        data="exact",
+        reference="Kronecker solution",
+        found=np.abs((filtered @ inverse.modes)[0] - level - shape).max(),
+        digits=1,
+    )
 
 
 def test_cross_validation_and_discrepancy_meet_their_definitions(linear):

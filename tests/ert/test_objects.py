@@ -18,7 +18,7 @@ PIXELS = SIDE + 1j * SIDE[:, None]
 
 
 @pytest.mark.parametrize(("kind", "sign"), [(1, 1), (2, -1)])
-def test_central_disc_matches_the_closed_form(kind, sign):
+def test_central_disc_matches_the_closed_form(kind, sign, figure):
     tank, m = Tank(RING.angles, 0.1, np.full(16, 1e6)), np.arange(1, 60)
     echo = sign * 0.5 ** (2 * m)
     spectrum = np.sinc(m * 0.1 / 2 / np.pi) ** 2 / m * 2 * echo / (1 - echo) / np.pi
@@ -27,6 +27,14 @@ def test_central_disc_matches_the_closed_form(kind, sign):
     found = scatter(tank, [Outline.circle(kind, 0j, 0.5)])
 
     assert ADJACENT.read(found.change) == pytest.approx(ADJACENT.read(exact), abs=1e-8)
+    figure(
+        "ERT",
+        "Boundary integral round an insulating; a conducting disc: worst reading (V)",
+        data="exact",
+        reference="Fourier series",
+        found=np.abs(ADJACENT.read(found.change - exact)).max(),
+        digits=1,
+    )
 
 
 def test_finite_elements_converge_to_the_tank_on_driven_electrodes_too():

@@ -39,7 +39,7 @@ def distances(result, radius, objects):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("case", PHOTOGRAPHS)
-def test_kit4_objects_lie_where_they_were_photographed(public_data, case):
+def test_kit4_objects_lie_where_they_were_photographed(public_data, case, figure):
     reference, pattern = read_kuopio(public_data / "ert/kit4/datamat_1_0.mat")
     frames, _ = read_kuopio(public_data / f"ert/kit4/datamat_{case}.mat")
     electrodes = Electrodes(16, 0.025, first_at=np.pi / 2, clockwise=True)
@@ -49,6 +49,14 @@ def test_kit4_objects_lie_where_they_were_photographed(public_data, case):
     assert max(distances(result, 0.14, PHOTOGRAPHS[case])) < 0.1
     assert {flag.name for flag in result.flags} <= EXPECTED_FLAGS
     assert result.mean_from == "image_2d"
+    figure(
+        "ERT",
+        "Farthest object from its place in each of 8 KIT4 cases (radii)",
+        data="measured (Hauptmann et al. 2017, KIT4)",
+        reference="model-labelled from the photographs",
+        found=max(distances(result, 0.14, PHOTOGRAPHS[case])),
+        digits=1,
+    )
 
 
 @pytest.mark.slow

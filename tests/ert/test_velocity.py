@@ -18,13 +18,20 @@ def rings(seed, delay, *, late=0.0):
     ]
 
 
-def test_delay_is_recovered_to_one_per_cent_with_an_honest_uncertainty():
+def test_delay_is_recovered_to_one_per_cent_with_an_honest_uncertainty(figure):
     found = [wave_velocity(*rings(seed, 0.867), 0.3) for seed in range(30)]
 
     errors = np.array([each.velocity * 0.867 / 0.3 - 1 for each in found])
     stated = np.sqrt(np.mean([(each.sd / each.velocity) ** 2 for each in found]))
     assert np.abs(errors).max() < 0.01
     assert 0.6 < stated / errors.std() < 2
+    figure(
+        "ERT",
+        "Velocity from a delay of 0.867 s, 30 records of 60 s: scatter, worst error (%)",
+        data="simulated",
+        found=[100 * errors.std(), 100 * np.abs(errors).max()],
+        digits=2,
+    )
 
 
 def test_direction_trend_and_multiplexing_delay():

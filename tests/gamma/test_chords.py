@@ -9,7 +9,7 @@ from sparge.gamma import Scan, chord_holdups, fan_offsets
 R = 0.095
 
 
-def test_holdup_and_error_match_the_closed_form(scans):
+def test_holdup_and_error_match_the_closed_form(scans, figure):
     chords = chord_holdups(*scans(), radius=R)
 
     x = np.linspace(-0.95, 0.95, 21)
@@ -20,10 +20,26 @@ def test_holdup_and_error_match_the_closed_form(scans):
     by_hand = np.sqrt(1 / 45750 + 0.8948**2 / 43370 + 0.1052**2 / 72030) / 0.5073
     assert chords.sd[-1] == pytest.approx(by_hand, rel=1e-3)
     assert chords.flags == ()
+    figure(
+        "Gamma",
+        "Water in a 19 cm column, 21 chords, 10⁵ open counts: holdup on the diameter, without"
+        " noise",
+        data="exact",
+        reference=0.30556,
+        found=chords.holdup[10],
+        digits=5,
+    )
+    figure(
+        "Gamma",
+        "Its standard error, and that at 0.95 radii",
+        data="exact",
+        reference=f"0.0049, {by_hand:.3g}",
+        found=chords.sd[[10, -1]],
+    )
 
 
 @pytest.mark.slow
-def test_stated_error_is_the_scatter_of_repeated_scans(scans, noisy):
+def test_stated_error_is_the_scatter_of_repeated_scans(scans, noisy, figure):
     exact, rng = scans(), np.random.default_rng(1)
     truth = chord_holdups(*exact, radius=R)
 
@@ -32,6 +48,14 @@ def test_stated_error_is_the_scatter_of_repeated_scans(scans, noisy):
     scores = [(draw.holdup - truth.holdup) / draw.sd for draw in draws]
     assert np.std(scores) == pytest.approx(1, abs=0.01)  # the standard error is 0.005
     assert not any(draw.flags for draw in draws)
+    figure(
+        "Gamma",
+        "Scatter of the chords over their stated error, 800 scans",
+        data="simulated",
+        reference=1,
+        found=np.std(scores),
+        digits=4,
+    )
 
 
 def test_order_rounding_live_times_and_repeats_change_nothing(scans):

@@ -15,6 +15,8 @@ from sparge.gamma import (
     reconstruct_attenuation,
 )
 
+PHANTOM = "measured (J. Fessler, MIRTdata)"
+DISCS = "measured (Meaney, Silva de Moura and Siltanen, doi:10.5281/zenodo.6984868)"
 DISC = 0.0348  # m, radius
 
 
@@ -34,7 +36,9 @@ def back_projection(depth, offsets, views, centres):
 
 
 @pytest.mark.slow
-def test_the_511_kev_phantom_is_water_with_half_the_scatter_of_back_projection(public_data, names):
+def test_the_511_kev_phantom_is_water_with_half_the_scatter_of_back_projection(
+    public_data, names, figure
+):
     folder = public_data / "gamma" / "pet_transmission_511kev"
     counts, blank = (
         np.loadtxt(folder / f"{n}.csv", delimiter=",") for n in ("transmission", "blank")
@@ -55,13 +59,25 @@ def test_the_511_kev_phantom_is_water_with_half_the_scatter_of_back_projection(p
     body = ndimage.binary_erosion(blurred > 6.5, iterations=2)
     body &= ~ndimage.binary_dilation(blurred > 12.5, iterations=3)
     ours = found.attenuation[body]
-    print(
-        body.sum(), "pixels:", np.median(ours), ours.std(), np.median(peer[body]), peer[body].std()
-    )
     assert np.sum(counts == 0) == 134
     assert np.median(ours) == pytest.approx(9.6, rel=0.07)
     assert ours.std() < min(peer[body].std(), 2.2) / 2  # 2.2 /m is the figure given with the data
     assert names(found) == {"zero_counts"}
+    figure(
+        "Gamma",
+        "Chest phantom at 511 keV, with 134 zero counts: median of the body (1/m)",
+        data=PHANTOM,
+        reference="9.6, for water",
+        found=np.median(ours),
+    )
+    figure(
+        "Gamma",
+        "Its pixel scatter (1/m)",
+        data=PHANTOM,
+        reference=f"{peer[body].std():.3g} by Hann-filtered back-projection",
+        found=ours.std(),
+        digits=2,
+    )
 
 
 def disc_views(public_data, name):
@@ -79,7 +95,7 @@ def chord(offset):
     return 2 * np.sqrt(np.maximum(DISC**2 - offset**2, 0))
 
 
-def test_the_solid_disc_is_flat_once_hardening_is_corrected(public_data):
+def test_the_solid_disc_is_flat_once_hardening_is_corrected(public_data, figure):
     first, *_, (offset, depth) = disc_views(public_data, "solid_disc")
     curve, xi = fit_hardening(chord(first[0]), first[1]), np.linspace(0, 0.9, 19)
 
@@ -92,13 +108,21 @@ def test_the_solid_disc_is_flat_once_hardening_is_corrected(public_data):
     bent = profile(depth * chord(offset).sum() / depth.sum())
     straight = profile(curve.path(depth))
 
-    print("range", np.ptp(bent), np.ptp(straight), "worst", np.abs(straight).max())
     assert np.ptp(bent) > 0.2
     assert np.ptp(straight) < np.ptp(bent) / 10
     assert np.abs(straight).max() < 0.02  # On the axis, single views differ by 0.006.
+    figure(
+        "Gamma",
+        "Solid disc in X-rays, hardening curve from the first view: range of apparent holdup "
+        "in the last, and uncorrected",
+        data=DISCS,
+        reference=0,
+        found=[np.ptp(straight), np.ptp(bent)],
+        digits=2,
+    )
 
 
-def test_the_solid_discs_curve_gives_the_void_of_the_disc_with_holes(public_data):
+def test_the_solid_discs_curve_gives_the_void_of_the_disc_with_holes(public_data, figure):
     offset, depth = next(disc_views(public_data, "solid_disc"))
     curve = fit_hardening(chord(offset), depth)
 
@@ -106,6 +130,12 @@ def test_the_solid_discs_curve_gives_the_void_of_the_disc_with_holes(public_data
     void = np.mean([1 - curve.path(d).sum() / chord(x).sum() for x, d in views])
     bent = np.mean([1 - d.sum() / depth.sum() for _, d in views])
 
-    print("void", void, "uncorrected", bent)
     assert void == pytest.approx(0.172, abs=0.01)  # the organisers' segmentation
     assert bent != pytest.approx(0.172, abs=0.03)
+    figure(
+        "Gamma",
+        "Void of the disc with holes by that curve, and uncorrected",
+        data=DISCS,
+        reference=0.172,
+        found=[void, bent],
+    )

@@ -214,20 +214,30 @@ def test_two_directions_tell_a_tilt_from_an_oval(noisy, names, extra, flags):
         ),
     ],
 )
-def test_half_a_steel_column_scanned_2_mm_off_gives_its_profile(noisy, names, reach, shift, seed):
+def test_half_a_steel_column_scanned_2_mm_off_gives_its_profile(
+    noisy, names, reach, shift, seed, figure
+):
     exact = traverse(np.arange(0, reach + 0.01, 0.025), (0, 0, shift))
     scans = noisy(exact, np.random.default_rng(seed))
 
     found = analyse_chords(*scans, radius=0.2)
 
     profile, raw = found.fit.estimate.profile, analyse_chords(*scans, radius=0.2, align=False)
-    print(profile, "uncorrected", raw.fit.estimate.profile)
     assert profile.mean == pytest.approx(0.25, abs=0.004)
     assert profile.wall_parameter == pytest.approx(0.8, abs=0.03)
     assert [(s.state, s.shift) for s in found.shifts] == [
         ("operating", pytest.approx(shift, abs=4e-4))
     ]
     assert "scan_misaligned" in names(found)
+    if seed == 1 and shift > 0:
+        figure(
+            "Gamma",
+            "Half a 40 cm steel column to 0.95; 1.1 radii, one scan 2 mm off: mean, c, and c "
+            "uncorrected",
+            data="simulated",
+            reference=[0.25, 0.8],
+            found=[profile.mean, profile.wall_parameter, raw.fit.estimate.profile.wall_parameter],
+        )
 
 
 @pytest.mark.slow

@@ -37,7 +37,9 @@ def test_exact_chords_give_back_the_planted_profile(scans, truth):
     ("counts", "draws", "expected"),
     [(1e5, 300, (0.0013, 0.2, 0.016)), (1e4, 150, (0.004, 0.7, 0.05))],
 )
-def test_stated_uncertainty_is_the_scatter_of_the_fits(scans, noisy, counts, draws, expected):
+def test_stated_uncertainty_is_the_scatter_of_the_fits(
+    scans, noisy, counts, draws, expected, figure
+):
     exact, rng = scans(counts=counts), np.random.default_rng(1)
 
     fits = [fit(noisy(exact, rng)) for _ in range(draws)]
@@ -51,6 +53,23 @@ def test_stated_uncertainty_is_the_scatter_of_the_fits(scans, noisy, counts, dra
     covered = np.abs(values - (0.25, 2, 0.8)) <= 1.96 * np.array([f.estimate.sd for f in fits])
     assert (covered.mean(axis=0) > 0.9).all()  # 0.95 less 3 or 4 standard errors
     assert np.mean([bool(found.flags) for found in fits]) < 0.05
+    figure(
+        "Gamma",
+        "Scatter of mean, m, c over their stated uncertainty, at 10⁵; 10⁴ counts",
+        data="simulated",
+        reference=1,
+        found=values.std(axis=0) / stated,
+        digits=2,
+    )
+    figure("Gamma", "Those stated uncertainties", data="simulated", found=stated, digits=2)
+    figure(
+        "Gamma",
+        "Share of those 95 % intervals that hold the truth",
+        data="simulated",
+        reference=0.95,
+        found=covered.mean(axis=0),
+        digits=2,
+    )
 
 
 def test_half_a_column_gives_the_profile_and_says_so(scans, names):
@@ -146,7 +165,7 @@ def test_abel_inversion_matches_the_closed_form_of_a_quartic(scans):
 
 
 @pytest.mark.slow
-def test_abel_error_is_as_stated(scans, noisy):
+def test_abel_error_is_as_stated(scans, noisy, figure):
     exact, rng, xi = scans(), np.random.default_rng(4), np.linspace(0, 0.9, 46)
 
     found = [abel_inversion(chord_holdups(*noisy(exact, rng), radius=R)) for _ in range(300)]
@@ -155,19 +174,34 @@ def test_abel_error_is_as_stated(scans, noisy):
     assert np.sqrt(np.mean(errors**2)) == pytest.approx(0.005, abs=7e-4)
     assert errors.std(axis=0) == pytest.approx(found[0].sd_at(xi), rel=0.15)
     assert np.std([profile.mean for profile in found]) == pytest.approx(found[0].mean_sd, rel=0.15)
+    figure(
+        "Gamma",
+        "Abel inversion: rms error within 0.9 radii",
+        data="simulated",
+        found=np.sqrt(np.mean(errors**2)),
+        digits=2,
+    )
 
 
 @pytest.mark.parametrize(
     ("mean", "gauge", "wall_parameter", "slope"),
     [(0.494, 0.529, 0.351, 0.280), (0.464, 0.507, 0.435, 0.344)],
 )
-def test_gauge_profile_matches_gupta_table_7_3(mean, gauge, wall_parameter, slope):
+def test_gauge_profile_matches_gupta_table_7_3(mean, gauge, wall_parameter, slope, figure):
     profile, xi = profile_from_gauge(mean, gauge), np.linspace(0, 1, 2001)
 
     assert profile.wall_parameter == pytest.approx(wall_parameter, abs=1e-3)
     assert HoldupProfile(mean, 2, wall_parameter).chord_mean(0) == pytest.approx(gauge, abs=5e-4)
     assert np.trapezoid(-2 * xi * np.gradient(profile(xi), xi), xi) == pytest.approx(
         slope, abs=1e-3
+    )
+    figure(
+        "Gamma",
+        "c from one gauge, LaPorte Runs 16.6; 16.7",
+        data="published (Gupta 2002, Table 7-3)",
+        reference=wall_parameter,
+        found=profile.wall_parameter,
+        digits=4,
     )
 
 

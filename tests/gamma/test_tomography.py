@@ -90,7 +90,7 @@ def test_one_step_of_each_published_method_is_as_worked_by_hand():
     assert (em[:8] == 0.2).all()
 
 
-def test_the_published_methods_give_their_expected_errors(fan_scans, noisy, plume):
+def test_the_published_methods_give_their_expected_errors(fan_scans, noisy, plume, figure):
     exact = fan_scans(plume, views=99, rays=65)
     scans = noisy(exact, np.random.default_rng(1))
 
@@ -102,17 +102,24 @@ def test_the_published_methods_give_their_expected_errors(fan_scans, noisy, plum
     xi = np.hypot(*np.meshgrid(found.centres, found.centres)) / R
     ring, error = (10 * xi[xi < 1]).astype(int), errors(found, plume)
     figures = [rms(errors(each, plume)) for each in (found, em, long, default)]
-    print("rms", figures, "rings", np.abs(np.bincount(ring, error) / np.bincount(ring)).max())
     assert figures[:3] == pytest.approx([0.010, 0.008, 0.002], abs=1e-3)
     assert np.abs(np.bincount(ring, error) / np.bincount(ring)).max() < 0.003
     assert abs(error.mean()) < 3e-4
     assert figures[3] < figures[0] / 3
     # The plume holds 0.15 x 2 pi x (15 mm)^2 of gas.
     assert default.estimate.profile.mean == pytest.approx(0.25 + 0.3 * 0.015**2 / R**2, abs=3e-4)
+    figure(
+        "Gamma",
+        "A plume, 99 views of 65 rays: pixel rms of the default, of alternating minimisation,"
+        " of EM",
+        data="simulated",
+        found=[figures[3], *figures[:2]],
+        digits=2,
+    )
 
 
 def test_a_plume_is_imaged_among_unlisted_tubes_with_a_dead_detector(
-    fan_scans, noisy, plume, names
+    fan_scans, noisy, plume, names, figure
 ):
     tubes = Tube(0.054, 0.011, 0.016).ring(6)
     scans = noisy(fan_scans(plume, views=90, rays=71, tubes=tubes), np.random.default_rng(2))
@@ -120,12 +127,18 @@ def test_a_plume_is_imaged_among_unlisted_tubes_with_a_dead_detector(
     found = reconstruct_holdup(*(with_detector(s, 22, lambda _: 0, 90) for s in scans), radius=R)
 
     error, (x, y) = errors(found, plume, tubes), np.meshgrid(found.centres, found.centres)
-    print("rms", rms(error), "bias", error.mean())
     assert rms(error) <= 0.008
     assert abs(error.mean()) <= 0.002
     assert (np.isfinite(found.holdup) == (np.hypot(x, y) <= R)).all()
     assert np.nanmean(found.fluid_fraction) == pytest.approx(1 - 6 * (0.008 / R) ** 2, abs=0.01)
     assert names(found) >= {"undeclared_internals", "dead_detector", "bad_counts"}
+    figure(
+        "Gamma",
+        "A plume among six unlisted steel rods, with a dead detector: pixel rms, bias",
+        data="simulated",
+        found=[rms(error), error.mean()],
+        digits=2,
+    )
 
 
 def test_clean_scans_give_the_profile_and_no_flag(clean):
@@ -148,7 +161,7 @@ def test_listed_tubes_raise_no_flag(fan_scans, noisy):
 
 
 @pytest.mark.slow
-def test_stated_errors_of_rings_and_profile_are_their_scatter(exact, noisy):
+def test_stated_errors_of_rings_and_profile_are_their_scatter(exact, noisy, figure):
     rng, edges = np.random.default_rng(4), np.linspace(0, 1, 11)
     truth = PROFILE.centre * (1 - 0.8 * (edges[1:] ** 2 + edges[:-1] ** 2) / 2)
 
@@ -157,10 +170,16 @@ def test_stated_errors_of_rings_and_profile_are_their_scatter(exact, noisy):
     rings = np.array([(each.rings.holdup - truth) / each.rings.sd for each in found])
     values = np.array([astuple(each.estimate.profile) for each in found])
     scores = (values - astuple(PROFILE)) / [each.estimate.sd for each in found]
-    print("rings", rms(rings), "profile", np.sqrt(np.mean(scores**2, axis=0)))
     assert rms(rings) == pytest.approx(1, abs=0.1)
     assert np.sqrt(np.mean(scores**2, axis=0)) == pytest.approx(1, abs=0.25)  # 3.5 standard errors
     assert np.mean([bool(each.flags) for each in found]) < 0.05
+    figure(
+        "Gamma",
+        "Error over stated uncertainty in 100 images: annuli, mean, m, c",
+        data="simulated",
+        reference=1,
+        found=[rms(rings), *np.sqrt(np.mean(scores**2, axis=0))],
+    )
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from sparge.mixing.detectors import normalised, peak_time, peak_width
 from sparge.mixing.response import gap
 from sparge.recirculation import Fluids, compartment_parameters, solve_recirculation
 
+APART = "simulated (the reference by Laplace transform)"
 RUNS, HEIGHTS, CLOCK = ["14.6", "14.7", "14.8"], [3, 7, 11], Clock(0.05, 2400, tolerance=1e-4)
 DISTRIBUTED = {"bubbles": "distributed"}
 # Exact, or from a separate solution by Laplace transforms, for each of the runs.
@@ -30,7 +31,7 @@ EXPECTED = {
 
 
 @pytest.mark.parametrize("run", RUNS)
-def test_the_methanol_runs_match_a_separate_solution(methanol, run):
+def test_the_methanol_runs_match_a_separate_solution(methanol, run, figure):
     expected = {name: values[RUNS.index(run)] for name, values in EXPECTED.items()}
     column, pulse, area = methanol.column(run), methanol.pulse(run), methanol.area(run)
     two_sizes, fine = methanol.column(run, DISTRIBUTED), np.arange(0, 20, 1e-3)
@@ -59,9 +60,49 @@ def test_the_methanol_runs_match_a_separate_solution(methanol, run):
     )
     assert found.balance_error < 1e-11
     assert found.flags == ()
+    figure(
+        "Gas mixing",
+        "LaPorte Runs 14.6; 14.7; 14.8: mean time at the outlet (s)",
+        data="exact",
+        reference=expected["mean"],
+        found=found.outlet.mean_time,
+        digits=6,
+    )
+    figure(
+        "Gas mixing",
+        "Their variance at the outlet: one bubble size, distributed sizes (s²)",
+        data=APART,
+        reference=[expected["variance"], expected["distributed_variance"]],
+        found=[found.outlet.variance, gas_outlet(two_sizes).variance],
+        digits=5,
+    )
+    figure(
+        "Gas mixing",
+        "Their peak time and width at half height, at 11 m (s)",
+        data=APART,
+        reference=[expected["peak_times"][2], expected["width"]],
+        found=[peaks[2], peak_width(found.time, found.signals[2])],
+        digits=4,
+    )
+    figure(
+        "Gas mixing",
+        "Their peak signal at 11 m",
+        data=APART,
+        reference=expected["peak"],
+        found=area * found.signals[2].max(),
+        digits=4,
+    )
+    figure(
+        "Gas mixing",
+        "Their tracer unaccounted for",
+        data="exact",
+        reference=0,
+        found=found.balance_error,
+        digits=1,
+    )
 
 
-def test_the_curves_converge_on_the_transform_at_second_order(methanol, exact):
+def test_the_curves_converge_on_the_transform_at_second_order(methanol, exact, figure):
     column, pulse, clock = methanol.column("14.6"), methanol.pulse("14.6"), Clock(0.01, 6000)
     truth = exact(column, HEIGHTS, pulse, clock.time)
 
@@ -71,6 +112,14 @@ def test_the_curves_converge_on_the_transform_at_second_order(methanol, exact):
 
     assert errors[1] < 1e-3
     assert np.log(errors[0] / errors[1]) / np.log(4) == pytest.approx(2, abs=0.2)
+    figure(
+        "Gas mixing",
+        "Order of convergence in the cells",
+        data=APART,
+        reference=2,
+        found=np.log(errors[0] / errors[1]) / np.log(4),
+        digits=2,
+    )
 
 
 def test_the_published_scheme_smears_the_pulse_at_first_order(methanol):
@@ -141,7 +190,9 @@ def test_an_insoluble_tracer_leaves_the_liquid_empty(methanol):
     assert found.signals[0].max() > 0
 
 
-def test_conversion_matches_the_transform_and_the_limit_of_a_slow_reaction(methanol, transform):
+def test_conversion_matches_the_transform_and_the_limit_of_a_slow_reaction(
+    methanol, transform, figure
+):
     column = methanol.column("14.6")
 
     fast, slow = (gas_outlet(column, rate_constant=k) for k in (0.3, 1e-6))
@@ -150,6 +201,14 @@ def test_conversion_matches_the_transform_and_the_limit_of_a_slow_reaction(metha
     assert fast.conversion == pytest.approx(1 - unreacted, rel=1e-4)
     assert slow.conversion == pytest.approx(1e-6 * 0.17 * 0.61 * 13.25 / 0.2286, rel=1e-4)
     assert fast.balance_error < 1e-11
+    figure(
+        "Gas mixing",
+        "Conversion of a soluble gas",
+        data=APART,
+        reference=1 - unreacted,
+        found=fast.conversion,
+        digits=6,
+    )
 
 
 def test_a_liquid_feed_carries_off_its_share(transform):

@@ -5,6 +5,8 @@ from scipy.integrate import quad
 from sparge.core import InputError
 from sparge.mixing import scale_up
 
+TABLES = "published (Gupta 2002, Tables 6-2 and 7-5)"
+
 
 @pytest.mark.parametrize(
     ("radius", "holdup", "edge", "velocity", "radial", "zones"),
@@ -16,7 +18,9 @@ from sparge.mixing import scale_up
         (0.23, 0.38, 17.66 / 23, 44.69, 112, (506.02, 402.29)),
     ],
 )
-def test_scale_up_gives_gupta_tables_6_2_and_7_5(radius, holdup, edge, velocity, radial, zones):
+def test_scale_up_gives_gupta_tables_6_2_and_7_5(
+    radius, holdup, edge, velocity, radial, zones, figure
+):
     found = scale_up(holdup, radius=radius)
 
     assert 100 * found.equivalent_velocity == pytest.approx(velocity, abs=0.05)
@@ -26,6 +30,21 @@ def test_scale_up_gives_gupta_tables_6_2_and_7_5(radius, holdup, edge, velocity,
     ]
     assert integrals == pytest.approx(zones, rel=0.005)
     assert found.flags == ()
+    figure(
+        "Liquid mixing",
+        "Correlated radial diffusivity of five LaPorte runs (cm²/s)",
+        data=TABLES,
+        reference=radial,
+        found=1e4 * found.radial_diffusivity,
+        digits=4,
+    )
+    figure(
+        "Liquid mixing",
+        "Worst error of their two zone integrals of the axial diffusivity (%)",
+        data=TABLES,
+        found=100 * np.abs(np.divide(integrals, zones) - 1).max(),
+        digits=2,
+    )
 
 
 def test_air_and_water_use_their_own_gas_velocity():

@@ -26,7 +26,7 @@ def flags(estimate):
 
 
 @pytest.mark.slow
-def test_a_few_counts_a_gate_give_no_bias_and_honest_intervals():
+def test_a_few_counts_a_gate_give_no_bias_and_honest_intervals(figure):
     fits = [fit_responses(curves, TIME, counted(seed), {"width": 6}) for seed in range(100)]
 
     widths = np.array([each.values["width"] for each in fits])
@@ -34,6 +34,13 @@ def test_a_few_counts_a_gate_give_no_bias_and_honest_intervals():
     assert abs(widths.mean() - 4) < 3 * widths.std() / 10
     assert 89 <= sum(covered) <= 99
     assert not any(each.flags for each in fits)
+    figure(
+        "Gas mixing",
+        "Of 100 fits at 1 to 40 counts a gate, the 95 % intervals that hold the truth",
+        data="simulated",
+        reference=95,
+        found=sum(covered),
+    )
 
 
 def test_noise_that_persists_widens_the_interval():

@@ -48,7 +48,7 @@ def lab():
     return solve_mixing(LAB, probes=[Probe(0.05), Probe(0.5, 0), Probe(0.5, 0.095), Probe(1.9)])
 
 
-def test_laboratory_column_matches_a_separate_computation(lab):
+def test_laboratory_column_matches_a_separate_computation(lab, figure):
     assert lab.mean_time == pytest.approx(1.9 * 0.81 / 0.01, rel=1e-9)
     assert spread(lab) == pytest.approx(0.822, abs=0.005)
     assert spread(residence_moments(LAB, end_zone=0.38)) == pytest.approx(0.836, abs=0.005)
@@ -56,6 +56,30 @@ def test_laboratory_column_matches_a_separate_computation(lab):
     assert lab.balance_error < 1e-9
     assert residence_moments(LAB).variance == pytest.approx(lab.variance)
     assert lab.flags == ()
+    figure(
+        "Liquid mixing",
+        "A 19 × 190 cm column fed at 1 cm/s: mean residence time (s)",
+        data="exact",
+        reference=1.9 * 0.81 / 0.01,
+        found=lab.mean_time,
+        digits=6,
+    )
+    figure(
+        "Liquid mixing",
+        "Its variance over the mean squared, and its axial dispersion (cm²/s)",
+        data="simulated (the reference by a separate computation)",
+        reference=[0.822, 372.7],
+        found=[spread(lab), 1e4 * lab.axial_dispersion],
+        digits=4,
+    )
+    figure(
+        "Liquid mixing",
+        "Its tracer unaccounted for",
+        data="exact",
+        reference=0,
+        found=lab.balance_error,
+        digits=1,
+    )
 
 
 def test_curves_have_unit_area_and_the_exact_moments(lab):
@@ -85,14 +109,25 @@ def test_a_uniform_field_fed_alike_stays_uniform_and_keeps_all_the_tracer(height
     assert transport.matrix.sum(axis=0)[:-25] == pytest.approx(0, abs=1e-13)
 
 
-def test_variance_converges_at_second_order_or_better_in_each_direction():
+def test_variance_converges_at_second_order_or_better_in_each_direction(figure):
     def order(grids):
         coarse, medium, fine = (spread(residence_moments(LAB, **grid)) for grid in grids)
         return np.log2((coarse - medium) / (medium - fine))
 
     # The two errors have opposite signs, so refining both at once shows neither order.
-    assert order({"rings": 8, "rows": n} for n in (64, 128, 256)) == pytest.approx(2, abs=0.15)
-    assert order({"rings": n, "rows": 32} for n in (16, 32, 64)) > 1.85
+    in_rows = order({"rings": 8, "rows": n} for n in (64, 128, 256))
+    in_rings = order({"rings": n, "rows": 32} for n in (16, 32, 64))
+
+    assert in_rows == pytest.approx(2, abs=0.15)
+    assert in_rings > 1.85
+    figure(
+        "Liquid mixing",
+        "Order of convergence in rows, in rings",
+        data="simulated",
+        reference=2,
+        found=[in_rows, in_rings],
+        digits=2,
+    )
 
 
 def test_early_signals_match_the_matrix_exponential():
@@ -108,13 +143,22 @@ def test_early_signals_match_the_matrix_exponential():
     assert found.responses[0, ::10] == pytest.approx(exact, abs=1e-4 * max(exact))
 
 
-def test_a_tall_column_tends_to_the_dispersion_model():
+def test_a_tall_column_tends_to_the_dispersion_model(figure):
     tall = replace(LAB, height=50)
 
     limit = closed_vessel(0.01 / 0.81 * 50 / axial_dispersion(tall))
 
     assert limit == pytest.approx(0.1135, abs=1e-4)
-    assert spread(residence_moments(tall)) == pytest.approx(limit, rel=1e-3)
+    found = spread(residence_moments(tall))
+    assert found == pytest.approx(limit, rel=1e-3)
+    figure(
+        "Liquid mixing",
+        "Variance over the mean squared at a height of 50 m, against the closed vessel",
+        data="exact",
+        reference=f"{limit:.4g}",
+        found=found,
+        digits=4,
+    )
 
 
 @pytest.mark.parametrize("peclet", [0.5, 10, 200])
@@ -130,15 +174,23 @@ def test_plug_flow_with_thin_end_zones_is_the_closed_vessel(peclet):
     assert central == pytest.approx(found.variance, rel=1e-3)
 
 
-def test_poiseuille_flow_gives_taylors_coefficient():
+def test_poiseuille_flow_gives_taylors_coefficient(figure):
     pipe = replace(
         STILL, velocity=lambda xi: 0.5 * (1 - xi**2), liquid_velocity=0.2, radial_diffusivity=1e-4
     )
 
     assert axial_dispersion(pipe) == pytest.approx(0.02 + (0.25 * 0.095) ** 2 / 48e-4, rel=1e-6)
+    figure(
+        "Liquid mixing",
+        "Axial dispersion in Poiseuille flow, against Taylor's (m²/s)",
+        data="exact",
+        reference=0.02 + (0.25 * 0.095) ** 2 / 48e-4,
+        found=axial_dispersion(pipe),
+        digits=6,
+    )
 
 
-def test_a_still_batch_mixes_as_the_diffusion_equation_says():
+def test_a_still_batch_mixes_as_the_diffusion_equation_says(figure):
     found = solve_mixing(STILL, probes=[Probe(1.2)], rings=2, end_zone=1e-3)
 
     decay, modes = np.pi**2 * 0.02 / 1.9**2, np.arange(1, 200)[:, None]
@@ -148,6 +200,14 @@ def test_a_still_batch_mixes_as_the_diffusion_equation_says():
     assert found.mixing_time == pytest.approx(np.log(2 / 0.05) / decay, rel=1e-3)
     assert found.exit_age is None
     assert np.isnan([found.mean_time, found.variance, *found.probe_mean_time]).all()
+    figure(
+        "Liquid mixing",
+        "Mixing time by diffusion alone, against the Fourier series (s)",
+        data="exact",
+        reference=np.log(2 / 0.05) / decay,
+        found=found.mixing_time,
+        digits=6,
+    )
 
 
 def test_mixing_time_with_through_flow_is_that_of_the_closed_column(lab):

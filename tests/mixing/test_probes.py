@@ -28,7 +28,7 @@ FLOWING = replace(STILL, velocity=lambda xi: 0.425 - 0.8 * xi**2, liquid_velocit
 SMALL = {"rings": 8, "rows": 24}
 
 
-def test_an_injection_on_the_axis_spreads_as_the_diffusion_equation_says():
+def test_an_injection_on_the_axis_spreads_as_the_diffusion_equation_says(figure):
     clock, roots, modes = Clock(0.05, 40), jn_zeros(1, 20), np.pi * np.arange(1, 60) / 2
 
     found = probe_signals(
@@ -38,7 +38,16 @@ def test_an_injection_on_the_axis_spreads_as_the_diffusion_equation_says():
     time = clock.time[20:, None]
     across = 1 + np.sum(j0(0.75 * roots) / j0(roots) ** 2 * np.exp(-0.1 * roots**2 * time), axis=1)
     waves = np.cos(modes) * np.cos(1.3 * modes) * np.exp(-0.02 * modes**2 * time)
-    assert found[0, 20:] == pytest.approx(across * (1 + 2 * waves.sum(axis=1)), rel=5e-3)
+    series = across * (1 + 2 * waves.sum(axis=1))
+    assert found[0, 20:] == pytest.approx(series, rel=5e-3)
+    figure(
+        "Liquid mixing",
+        "An injection on the axis, by diffusion alone: worst error (%)",
+        data="exact",
+        reference="Fourier-Bessel series",
+        found=100 * np.abs(found[0, 20:] / series - 1).max(),
+        digits=2,
+    )
 
 
 def test_a_pulse_adds_its_moments_to_those_of_an_impulse():
@@ -65,7 +74,7 @@ def test_a_batch_mixes_sooner_from_mid_height():
     assert from_the_middle.responses[0, -1] == pytest.approx(1, abs=1e-3)
 
 
-def test_conversion_is_the_transform_of_the_exit_age():
+def test_conversion_is_the_transform_of_the_exit_age(figure):
     found = solve_mixing(FLOWING, rate_constant=0.02, **SMALL)
 
     left = np.trapezoid(found.exit_age * np.exp(-0.02 * found.time), found.time)
@@ -74,6 +83,14 @@ def test_conversion_is_the_transform_of_the_exit_age():
     assert liquid_outlet(FLOWING, 0.02, **SMALL).balance_error < 1e-11
     with pytest.raises(InputError, match="batch has no outlet"):
         liquid_outlet(STILL, 0.02)
+    figure(
+        "Liquid mixing",
+        "Conversion, against the Laplace transform of E(t)",
+        data="simulated",
+        reference=f"{1 - left:.4g}",
+        found=found.conversion,
+        digits=4,
+    )
 
 
 def test_a_detector_sees_the_section_or_weights_a_diameter():

@@ -22,6 +22,7 @@ from sparge.mixing.slurry import slurry_outlet
 from sparge.mixing.slurry_column import discretise
 from sparge.recirculation import Fluids, solve_liquid
 
+APART = "simulated (the reference by a separate computation)"
 HEIGHTS = 0.572 + 5.186 * np.array([0.25, 0.5, 0.9])
 NAMES = ("edge", "up_holdup", "down_holdup", "up_velocity", "up_diffusivity", "down_diffusivity")
 # Gupta (2002), Table 7-5, below and above the exit: the values of NAMES, and the downflow.
@@ -86,7 +87,7 @@ def test_the_zones_are_those_of_gupta_table_7_5(run, profile, fluids, feed):
         assert (np.abs(np.subtract(found, printed)) < tolerance).all()
 
 
-def test_run_16_7_matches_a_separate_computation():
+def test_run_16_7_matches_a_separate_computation(figure):
     found = solve_slurry_mixing(run_16_7(), HEIGHTS, duration=400)
 
     assert half_times(found.time, found.signals) == pytest.approx([2.69, 7.12, 23.3], rel=0.02)
@@ -95,6 +96,20 @@ def test_run_16_7_matches_a_separate_computation():
     assert found.inside[-1] == pytest.approx(0.887, abs=5e-4)
     assert found.inside + found.in_loop == pytest.approx(1, abs=1e-10)
     assert found.flags == ()
+    figure(
+        "Gas mixing",
+        "Slurry, Run 16.7: time to half the maximum at three heights (s)",
+        data=APART,
+        reference=[2.69, 7.12, 23.3],
+        found=half_times(found.time, found.signals),
+    )
+    figure(
+        "Gas mixing",
+        "Its maxima over the plateau, and the share of tracer in the column at 400 s",
+        data=APART,
+        reference=[1.90, 1.13, 1, 0.887],
+        found=[*found.signals.max(axis=1) / found.plateau, found.inside[-1]],
+    )
 
 
 @pytest.mark.parametrize(
@@ -164,7 +179,7 @@ def test_both_schemes_agree_at_small_steps():
 
 
 @pytest.mark.parametrize("peclet", [0.01, 5, 50])
-def test_conversion_without_recirculation_is_that_of_the_dispersion_model(peclet):
+def test_conversion_without_recirculation_is_that_of_the_dispersion_model(peclet, figure):
     spread = 0.02 * 2 / peclet
     zones = SlurryZones(
         **dict(zip(NAMES, (0.5**0.5, 0.5, 0.5, 0.02, spread, spread), strict=True)),
@@ -180,6 +195,15 @@ def test_conversion_without_recirculation_is_that_of_the_dispersion_model(peclet
         4 * a * np.exp(peclet * (1 - a) / 2) / ((1 + a) ** 2 - (1 - a) ** 2 * np.exp(-a * peclet))
     )
     assert found.conversion == pytest.approx(1 - left, rel=1e-4)
+    figure(
+        "Gas mixing",
+        "Conversion of slurry without recirculation at Pe = 0.01; 5; 50, against Wehner and "
+        "Wilhelm",
+        data="exact",
+        reference=1 - left,
+        found=found.conversion,
+        digits=6,
+    )
 
 
 def test_impossible_input_is_refused():

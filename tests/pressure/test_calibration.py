@@ -6,6 +6,7 @@ import pytest
 from sparge.core import InputError
 from sparge.pressure import calibrate_holdup, section_for
 
+TABLES = "published (Adetunji 2016, Tables A1.9 and A1.10; a 29 cm column)"
 GAS_VELOCITY = np.array([2, 3, 4, 5, 6, 7, 8, 9, 10, 16]) / 1000
 # Table A1.9, holdup in per cent, and Table A1.10, minus the image's mean: sections 2, 3 and 4.
 TAPS = np.array(
@@ -32,7 +33,7 @@ RINGS = np.array(
         (2, (0.342, 0.1217), 0.093, 0.21, 5.9),
     ],
 )
-def test_lines_through_the_published_tables(row, line, rms, with_last, predicted):
+def test_lines_through_the_published_tables(row, line, rms, with_last, predicted, figure):
     nine = calibrate_holdup(RINGS[row, :9], TAPS[row, :9], method="line")
     ten = calibrate_holdup(RINGS[row], TAPS[row], method="line")
 
@@ -42,6 +43,21 @@ def test_lines_through_the_published_tables(row, line, rms, with_last, predicted
     holdup, _, flags = nine.predict(RINGS[row, 9])
     assert holdup == pytest.approx(predicted, abs=0.06)
     assert [flag.name for flag in flags] == ["calibration_extrapolated"]
+    figure(
+        "Pressure",
+        "Slope of the taps' holdup on ERT rings 2; 3; 4, up to 1 cm/s",
+        data=TABLES,
+        reference=line[1],
+        found=nine.coefficients[1],
+        digits=4,
+    )
+    figure(
+        "Pressure",
+        "Their rms residuals, and with the run at 1.6 cm/s (points of holdup)",
+        data=TABLES,
+        reference=[rms, with_last],
+        found=[nine.rms, ten.rms],
+    )
 
 
 def test_published_means_and_power_law(public_data):
@@ -88,7 +104,7 @@ def test_monotone_curve_interpolates_and_never_turns_back(sign):
 
 
 @pytest.mark.slow
-def test_stated_uncertainty_covers_new_runs():
+def test_stated_uncertainty_covers_new_runs(figure):
     rng, scores = np.random.default_rng(1), []
     for _ in range(60):
         signal = np.append(np.linspace(0.02, 0.2, 10), rng.uniform(0.02, 0.2))
@@ -97,6 +113,14 @@ def test_stated_uncertainty_covers_new_runs():
         scores.append((value - holdup[10]) / sd)
 
     assert np.std(scores) == pytest.approx(1, abs=0.3)
+    figure(
+        "Pressure",
+        "Error of a new run over the calibration's uncertainty, 60 campaigns",
+        data="simulated",
+        reference=1,
+        found=np.std(scores),
+        digits=2,
+    )
 
 
 def test_rings_take_their_own_section_or_borrow_the_nearest():

@@ -13,12 +13,20 @@ def names(result):
     return [flag.name for flag in result.flags]
 
 
-def test_both_kinds_of_transmitter_by_hand():
+def test_both_kinds_of_transmitter_by_hand(figure):
     # A fifth of gas at 50 kg/m³: (0.8 × 998.2 + 0.2 × 50) × 9.80665 × 0.5 = 3964.63 Pa.
     dry = holdup_from_pressure(3964.63, gas_density=50, **WATER)
     wet = holdup_from_pressure(HEAD - 3964.63, gas_density=50, legs="liquid", **WATER)
 
     assert (dry, wet) == pytest.approx((0.2, 0.2), abs=1e-5)
+    figure(
+        "Pressure",
+        "Holdup from dry legs, from liquid legs",
+        data="exact",
+        reference=0.2,
+        found=[dry, wet],
+        digits=5,
+    )
 
 
 def test_noise_on_an_ungassed_column_averages_to_zero():
@@ -30,7 +38,7 @@ def test_noise_on_an_ungassed_column_averages_to_zero():
     assert result.flags == ()
 
 
-def test_uncertainty_is_the_scatter_of_correlated_records_and_none_is_flagged():
+def test_uncertainty_is_the_scatter_of_correlated_records_and_none_is_flagged(figure):
     noise = np.random.default_rng(2).normal(0, 0.01, (200, 1000))
 
     results = [section_holdup(0.1 + each) for each in lfilter([1], [1, -0.9], noise)]
@@ -38,6 +46,13 @@ def test_uncertainty_is_the_scatter_of_correlated_records_and_none_is_flagged():
     scores = [(each.mean - 0.1) / each.sd for each in results]
     assert np.std(scores) == pytest.approx(1, abs=0.15)
     assert not any(each.flags for each in results)
+    figure(
+        "Pressure",
+        "Error over stated uncertainty, 200 correlated records",
+        data="simulated",
+        reference=1,
+        found=np.std(scores),
+    )
 
 
 NOISE = np.random.default_rng(3).normal(0, 0.01, 400)

@@ -16,16 +16,23 @@ from sparge.radiotracer import attenuated_weights, axial_weights, inventory_weig
     ],
 )
 def test_the_inventory_has_the_liquid_holdups_of_guptas_table_7_5(
-    profile, inversion, core, annulus
+    profile, inversion, core, annulus, figure
 ):
     weights = inventory_weights(HoldupProfile(*profile), [0, inversion, 1])
 
     areas = np.array([inversion**2, 1 - inversion**2])
     assert weights.liquid / areas == pytest.approx([core, annulus], abs=1e-3)
     assert weights.liquid + weights.gas == pytest.approx(areas)
+    figure(
+        "Radiotracer",
+        "Liquid holdup of core, annulus in four LaPorte cases",
+        data="published (Gupta 2002, Table 7-5)",
+        reference=[core, annulus],
+        found=weights.liquid / areas,
+    )
 
 
-def test_the_attenuated_weights_are_the_integral_along_the_diameter():
+def test_the_attenuated_weights_are_the_integral_along_the_diameter(figure):
     profile, radius = HoldupProfile(0.464, 2, 0.435), 0.286
 
     weights = attenuated_weights(
@@ -38,6 +45,14 @@ def test_the_attenuated_weights_are_the_integral_along_the_diameter():
 
     annulus = quad(seen, 0.742, 1)[0] + quad(seen, -1, -0.742)[0]
     assert weights.liquid == pytest.approx([quad(seen, -0.742, 0.742)[0], annulus], rel=1e-6)
+    figure(
+        "Radiotracer",
+        "Relative error of the annulus's attenuated weight",
+        data="exact",
+        reference="adaptive quadrature",
+        found=abs(weights.liquid[1] / annulus - 1),
+        digits=1,
+    )
 
 
 def test_the_field_of_view_has_its_centre_and_width():

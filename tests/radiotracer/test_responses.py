@@ -27,7 +27,9 @@ def names(found):
 
 
 @pytest.mark.parametrize(("half_life", "inflation"), [(ARGON, 0.065), (MANGANESE, 0.046)])
-def test_the_published_order_inflates_the_background_and_ours_does_not(half_life, inflation):
+def test_the_published_order_inflates_the_background_and_ours_does_not(
+    half_life, inflation, figure
+):
     table = counts(5000 * PULSE, half_life)
 
     ours, theirs = process(table, half_life), process(table, half_life, published=True)
@@ -37,9 +39,18 @@ def test_the_published_order_inflates_the_background_and_ours_does_not(half_life
         1 + inflation, abs=1e-3
     )
     assert ours.flags == []
+    figure(
+        "Radiotracer",
+        "Inflation of the background at 600 s by the published order, which the default "
+        "avoids: Ar-41; Mn-56 (%)",
+        data="simulated",
+        reference=100 * inflation,
+        found=(theirs.net_rate[0, -1] + theirs.background[0]) / 2 - 100,
+        digits=2,
+    )
 
 
-def test_the_stated_noise_is_that_of_the_counts():
+def test_the_stated_noise_is_that_of_the_counts(figure):
     found = process(counts(np.outer([0.7, 1.3], 5000 * PULSE), seed=0))
 
     scores = (found.net_rate[0] - 5000 * PULSE) / found.net_rate_sd[0]
@@ -47,9 +58,16 @@ def test_the_stated_noise_is_that_of_the_counts():
     assert found.gain == pytest.approx([0.7, 1.3], abs=0.01)
     assert found.asymmetry[0] < 0.005
     assert found.flags == []
+    figure(
+        "Radiotracer",
+        "Error of `net_rate` over its stated uncertainty",
+        data="simulated",
+        reference=1,
+        found=scores.std(),
+    )
 
 
-def test_dead_time_is_undone_for_a_counter_simulated_count_by_count():
+def test_dead_time_is_undone_for_a_counter_simulated_count_by_count(figure):
     rng, recorded, last = np.random.default_rng(0), [], -1.0
     arrivals = np.sort(np.append(rng.uniform(-10, 20, 3000), rng.uniform(0, 20, 40_000)))
     for moment in arrivals.tolist():
@@ -61,6 +79,14 @@ def test_dead_time_is_undone_for_a_counter_simulated_count_by_count():
     found = process_injections([Injection(edges[:-1], table[None] * 1.0, 0)], {"a": 1}, protocol)
 
     assert found.net_rate[0, found.time >= 0].mean() == pytest.approx(2000, rel=0.01)
+    figure(
+        "Radiotracer",
+        "Rate at a counter that is dead 17 % of the time, simulated count by count (1/s)",
+        data="simulated",
+        reference=2000,
+        found=found.net_rate[0, found.time >= 0].mean(),
+        digits=4,
+    )
 
 
 def test_gains_are_equalised_on_the_plateau_so_that_each_side_counts_alike():

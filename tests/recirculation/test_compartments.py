@@ -5,6 +5,7 @@ import pytest
 from sparge.core import InputError
 from sparge.recirculation import compartment_parameters
 
+THESIS = "published (the model's own results in Gupta 2002, Tables 6-2, 6-3 and 7-7)"
 RUNS = ("14.6", "14.7", "14.8")
 CGS = {"velocity": 100, "coefficient": 100, "diameter": 100, "diffusivity": 1e4, "area": 0.01}
 OVERLAPS = {"single": (0.0243, 0.0043, 0.0203), "distributed": (0.0228, 0.0026, 0.0138)}
@@ -81,26 +82,51 @@ def cgs(found, name):
         ("gas_down_velocity", (25.33, 25.73, 21.46), {"rel": 0.002}),
     ],
 )
-def test_the_equations_give_table_6_2(laporte, name, published, tolerance):
+def test_the_equations_give_table_6_2(laporte, name, published, tolerance, figure):
     found = [cgs(zones(laporte(run), undivided_axial_diffusivity=True), name) for run in RUNS]
 
     assert found == pytest.approx(published, **tolerance)
+    if name.startswith(("liquid", "mean_slip", "up_up", "end_zone")):
+        figure(
+            "Recirculation",
+            f"Compartments of Runs 14.6, 14.7, 14.8: `{name}`, in cm and s",
+            data=THESIS,
+            reference=published,
+            found=found,
+            digits=4,
+        )
 
 
-def test_large_bubbles_rise_as_in_table_6_3(laporte):
+def test_large_bubbles_rise_as_in_table_6_3(laporte, figure):
     found = [zones(laporte(run, bubbles="distributed")) for run in RUNS]
 
     velocities = [100 * each.large_bubble_velocity for each in found]
     assert velocities == pytest.approx([85.05, 65.91, 120.26], rel=0.003)
     assert [flag.name for flag in found[2].flags] == ["bubbles_lag_liquid"]
+    figure(
+        "Recirculation",
+        "Their large bubbles' velocity (cm/s)",
+        data=THESIS,
+        reference=[85.05, 65.91, 120.26],
+        found=velocities,
+        digits=5,
+    )
 
 
 @pytest.mark.parametrize(("run", "published"), [("16.6", (33.6, 30.1)), ("16.7", (36.2, 32.2))])
-def test_through_flow_gives_table_7_7(laporte, run, published):
+def test_through_flow_gives_table_7_7(laporte, run, published, figure):
     found = zones(laporte(run))
 
     velocities = [100 * found.liquid_up_velocity, 100 * found.liquid_down_velocity]
     assert velocities == pytest.approx(published, rel=0.005)
+    figure(
+        "Recirculation",
+        "Runs 16.6; 16.7: liquid upflow, downflow (cm/s)",
+        data=THESIS,
+        reference=published,
+        found=velocities,
+        digits=4,
+    )
 
 
 @pytest.mark.parametrize("bubbles", ["single", "distributed"])

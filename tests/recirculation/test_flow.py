@@ -5,6 +5,7 @@ from scipy.integrate import quad
 from sparge.core import HoldupProfile, InputError
 from sparge.recirculation import Fluids, measured_liquid, solve_liquid, solve_recirculation
 
+THESIS = "published (the model's own results in Gupta 2002, Tables 6-2 to 6-4 and 7-7)"
 RUNS = ("14.6", "14.7", "14.8")
 WATER = Fluids(998.2, 1e-3, 0.0728, 1.2)
 G = 9.80665
@@ -14,7 +15,7 @@ def names(flow):
     return {flag.name for flag in flow.flags}
 
 
-def test_inversion_radii_and_bubble_sizes_match_gupta_tables_6_2_to_6_4(laporte):
+def test_inversion_radii_and_bubble_sizes_match_gupta_tables_6_2_to_6_4(laporte, figure):
     single = [laporte(run) for run in RUNS]
     spread = [laporte(run, bubbles="distributed") for run in RUNS]
 
@@ -26,12 +27,36 @@ def test_inversion_radii_and_bubble_sizes_match_gupta_tables_6_2_to_6_4(laporte)
         assert [100 * getattr(flow, name) for flow in flows] == pytest.approx(published, abs=0.03)
     sizes = [1e3 * flow.bubble_diameter for flow in single + spread]
     assert sizes == pytest.approx([6.07, 0.39, 22.11, 8.05, 0.55, 32.03], rel=0.02)
+    figure(
+        "Recirculation",
+        "LaPorte Runs 14.6, 14.7, 14.8: inversion radius of the liquid, then of the gas (cm)",
+        data=THESIS,
+        reference=[17.46, 17.30, 17.66, 19.19, 17.71, 20.08],
+        found=[100 * each.liquid_inversion_radius for each in single]
+        + [100 * each.gas_inversion_radius for each in single],
+        digits=4,
+    )
+    figure(
+        "Recirculation",
+        "Their bubble size, then with distributed sizes (mm)",
+        data=THESIS,
+        reference=[6.07, 0.39, 22.11, 8.05, 0.55, 32.03],
+        found=sizes,
+        digits=4,
+    )
 
 
 @pytest.mark.parametrize(("run", "edge", "size"), [("16.6", 0.806, 1.59), ("16.7", 0.845, 9.40)])
-def test_through_flow_matches_gupta_table_7_7(laporte, run, edge, size):
+def test_through_flow_matches_gupta_table_7_7(laporte, run, edge, size, figure):
     assert laporte(run).gas_inversion_radius / 0.286 == pytest.approx(edge, abs=0.005)
     assert 1e3 * laporte(run).bubble_diameter == pytest.approx(size, rel=0.03)
+    figure(
+        "Recirculation",
+        "Runs 16.6; 16.7, with liquid feed: the gas's inversion radius over R, bubble size (mm)",
+        data=THESIS,
+        reference=[edge, size],
+        found=[laporte(run).gas_inversion_radius / 0.286, 1e3 * laporte(run).bubble_diameter],
+    )
 
 
 def test_centre_velocities_and_film_match_a_separate_computation(laporte):
@@ -109,7 +134,7 @@ def test_any_column_closes_both_balances_and_obeys_the_drag_law(seed):
     assert force == pytest.approx(flow.pressure_gradient - 5 * G, rel=1e-9)
 
 
-def test_velocity_matches_adaptive_quadrature_of_the_momentum_balance():
+def test_velocity_matches_adaptive_quadrature_of_the_momentum_balance(figure):
     holdup, radius, nu = HoldupProfile(0.2, 3, 0.7), 0.1, 1e-3 / 998.2
     flow = solve_liquid(holdup, radius=radius, fluids=WATER, mixing_length="joshi")
 
@@ -125,6 +150,14 @@ def test_velocity_matches_adaptive_quadrature_of_the_momentum_balance():
     edge = flow.film_radius / radius
     centre = quad(slope, 0, edge)[0] + quad(slope, edge, 1)[0]
     assert flow.centre_velocity == pytest.approx(centre, rel=1e-6)
+    figure(
+        "Recirculation",
+        "Relative error of the centre velocity",
+        data="exact",
+        reference="adaptive quadrature",
+        found=abs(flow.centre_velocity / centre - 1),
+        digits=1,
+    )
 
 
 def test_bubbles_may_vanish_at_the_wall():

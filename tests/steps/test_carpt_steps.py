@@ -126,7 +126,7 @@ def test_counts_of_a_decayed_source_give_the_same_track_by_any_threads_and_metho
 
 
 @pytest.mark.slow
-def test_the_mixing_model_takes_the_measured_profiles(campaign):
+def test_the_mixing_model_takes_the_measured_profiles(campaign, figure):
     simulate(
         campaign, COLUMN % ("", "from_carpt: [velocity, radial_diffusivity, axial_diffusivity]")
     )
@@ -144,6 +144,14 @@ def test_the_mixing_model_takes_the_measured_profiles(campaign):
     campaign.settings(COLUMN % (", flow: false, ", "from_carpt: [velocity]"))
     with pytest.raises(SettingsError, match="from_carpt"):
         plan_campaign()
+    found, sd = 1e4 * mixing.axial_dispersion.item(), 1e4 * mixing.axial_dispersion_sd.item()
+    figure(
+        "Liquid mixing",
+        "Axial dispersion from the three profiles of a 40 min track (cm²/s)",
+        data="simulated",
+        reference=f"{1e4 * truth.numbers('value')[0]:.0f}",
+        found=f"{found:.0f} ± {sd:.0f}",
+    )
 
 
 def test_the_columns_tubes_reach_the_rig(campaign):
@@ -168,7 +176,9 @@ def test_a_diffusivity_cannot_be_both_given_and_measured(campaign):
 
 
 @pytest.mark.slow
-def test_the_report_names_the_two_rows_of_the_measured_line_that_do_not_fit(campaign, public_data):
+def test_the_report_names_the_two_rows_of_the_measured_line_that_do_not_fit(
+    campaign, public_data, figure
+):
     folder = public_data / "carpt" / "polymtl_line_1det"
     example(campaign, "polymtl_line", folder)
     sides = [
@@ -185,10 +195,17 @@ def test_the_report_names_the_two_rows_of_the_measured_line_that_do_not_fit(camp
     assert result.point_x.values[result.point_used == 0] == pytest.approx([0.12, 0.10])
     assert "point 14, 15 (" in flags_of(result.attrs)[0].detail
     assert is_drawn("line", "carpt_calibration")
+    figure(
+        "CARPT",
+        "Line in air, one detector: rows named as not fitting",
+        data="measured (the Lethe authors, Polytechnique Montréal)",
+        reference=[14, 15],
+        found=1 + np.flatnonzero(result.point_used.values == 0),
+    )
 
 
 @pytest.mark.slow
-def test_a_finished_cylindrical_track_shows_its_two_cells(campaign, public_data):
+def test_a_finished_cylindrical_track_shows_its_two_cells(campaign, public_data, figure):
     example(campaign, "trajectory_115mm", public_data / "carpt" / "trajectory_115mm")
 
     assert not campaign.compute()
@@ -203,3 +220,11 @@ def test_a_finished_cylindrical_track_shows_its_two_cells(campaign, public_data)
     # Plain differences within 25 mm and beyond 45 mm; the rings end at 23 and 46 mm.
     assert found == pytest.approx([-4.6, 4.5, 6.3, -2.4], abs=0.6)
     assert (flow.axial_velocity_variance < 0.75 * 0.479**2).all()
+    figure(
+        "CARPT",
+        "A finished track: axial velocity in the core and at the wall, low and high (cm/s)",
+        data="published (tgaurav7, GUI-Radioactive-Particle-Tracking; an undescribed experiment)",
+        reference="-4.6, 4.5, 6.3, -2.4, by plain differences",
+        found=found,
+        digits=2,
+    )

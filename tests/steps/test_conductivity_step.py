@@ -38,7 +38,9 @@ def simulated(campaign, more, velocity=5, holdup=0.15):
 
 
 @pytest.mark.slow
-def test_calibrated_probes_in_a_warming_column_close_the_balance_and_find_the_column(campaign):
+def test_calibrated_probes_in_a_warming_column_close_the_balance_and_find_the_column(
+    campaign, figure
+):
     truth, record, rtd = simulated(
         campaign,
         "probes: {low: {height: 110 cm, sensitivity: 3}, top: {height: 190 cm}}, dose: 20 g, "
@@ -54,6 +56,15 @@ def test_calibrated_probes_in_a_warming_column_close_the_balance_and_find_the_co
     assert (top.upstream_probe.item(), top.best_model.item()) == ("low", "dispersion")
     assert top.pair_area_ratio.item() == pytest.approx(3 / 2, rel=0.01)
     assert top.pair_space_time.item() == pytest.approx(0.8 * 0.85 / 0.05)
+    figure(
+        "Conductivity",
+        "Two calibrated probes in a warming column: its Peclet number over planted, and their"
+        " tracer recoveries",
+        data="simulated",
+        reference=1,
+        found=[rtd.column_peclet.item() / truth["peclet"], *rtd.tracer_recovery.values],
+        digits=4,
+    )
 
 
 @pytest.mark.slow

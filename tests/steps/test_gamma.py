@@ -174,7 +174,7 @@ def test_the_examples_give_back_their_truth_and_a_figure(campaign, example, run,
 
 
 @pytest.mark.slow
-def test_gamma_and_ert_give_three_phases(campaign):
+def test_gamma_and_ert_give_three_phases(campaign, figure):
     # Gas (0.2, 2, 0.6) and 12 % of glass. ERT sees their sum, which is the truth that is simulated.
     centre, solids = 0.2 / 0.7, 0.12
     campaign.settings(f"""
@@ -201,9 +201,6 @@ def test_gamma_and_ert_give_three_phases(campaign):
 
     data = campaign.result("a", "three_phase")
     assert campaign.result("a", "holdup").mean_holdup == data.mean_holdup
-    print(
-        float(data.mean_gas_fraction), float(data.mean_solids_fraction), float(data.wall_parameter)
-    )
     assert [data.mean_gas_fraction, data.mean_solids_fraction] == pytest.approx(
         [0.2, 0.12], abs=0.005
     )
@@ -216,3 +213,10 @@ def test_gamma_and_ert_give_three_phases(campaign):
     figure = gamma.three_phase(data)
     figure.savefig(io.BytesIO())
     assert [line.get_label() for line in figure.axes[1].lines[:3]] == ["gas", "liquid", "solids"]
+    figure(
+        "Gamma",
+        "Mean gas and solids from gamma and ERT",
+        data="simulated",
+        reference=[0.2, 0.12],
+        found=[data.mean_gas_fraction.item(), data.mean_solids_fraction.item()],
+    )

@@ -12,7 +12,7 @@ SETTINGS = Path(__file__).parents[2] / "examples/laporte/config/config.yaml"
 
 
 @pytest.mark.slow
-def test_every_printed_value_is_met_within_one_per_cent_or_explained(campaign):
+def test_every_printed_value_is_met_within_one_per_cent_or_explained(campaign, figure):
     text = re.sub(r" +(liquid_mixing|sweep): .*\n", "", SETTINGS.read_text(encoding="utf-8"))
     campaign.settings(text)
 
@@ -27,3 +27,10 @@ def test_every_printed_value_is_met_within_one_per_cent_or_explained(campaign):
             unexplained += [] if each.published.note else [per_cent]
     assert len(unexplained) > 60
     assert max(map(abs, unexplained)) < 1
+    figure(
+        "Recirculation",
+        "The LaPorte example: printed values that it has no note against, and its worst "
+        "difference from them (%)",
+        data="published (model results of the sources in examples/laporte)",
+        found=[len(unexplained), max(map(abs, unexplained))],
+    )
