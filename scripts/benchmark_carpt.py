@@ -52,8 +52,8 @@ runs:
 CASE = """\
 30 simulated detectors round a 19 × 190 cm column. The peer is the published way to a position: a
 scan of the {nodes:,} nodes of a 1 cm grid, as a tiled single-precision matrix product on one core,
-with no refinement. Its time for the long record is extrapolated. That record's mean counts come from
-the calibrated map, so it shows speed and not accuracy."""
+with no refinement. Its time for the long record is extrapolated. That record's mean counts come
+from the calibrated map, so it shows speed and not accuracy."""
 
 
 def scan_time(tracker: Tracker, counts: np.ndarray) -> tuple[float, int]:

@@ -24,9 +24,11 @@ RADIUS, PIXELS, VIEWS = 0.095, 128, 237
 PITCH, CONTRAST = 2 * RADIUS / PIXELS, 8.56 - 0.0093
 OFFSETS = (np.arange(PIXELS) - PIXELS // 2) * PITCH  # as scikit-image places rays and pixels
 ANGLES = np.linspace(0, np.pi, VIEWS, endpoint=False)
+PEER = version("scikit-image")
 CASE = f"""\
-A simulated plume on {PIXELS} × {PIXELS} pixels, from {VIEWS * (PIXELS - 1):,} parallel rays, beside scikit-image {version("scikit-image")}.
-Sparge's times cover the whole call, from counts to profile. Errors are rms within 0.95 radii."""
+A simulated plume on {PIXELS} × {PIXELS} pixels, from {VIEWS * (PIXELS - 1):,} parallel rays,
+beside scikit-image {PEER}. Sparge's times cover the whole call, from counts to profile.
+Errors are rms within 0.95 radii."""
 HEADINGS = ["Method", "Error", "CPU time (s)"]
 Rows = Iterator[tuple[str, float | str, float]]
 
@@ -66,7 +68,7 @@ def own_methods(scans: list[Scan], tubes: list[Tube]) -> Rows:
     yield "Alternating minimisation, 200 iterations", target, slow
     steps = next(n for n in count(1) if n > 100 or case("penalised", n, 0)[0] <= target)
     reached, quick = case("penalised", steps)
-    label = f"Default, stopped below that error at step {steps}: {slow / quick:.2g} times sooner"
+    label = f"Default, stopped below that error at step {steps}: {slow / quick:.1f} times sooner"
     yield label, reached, quick
     rays = Rays(scans[0].offset, np.asarray(scans[0].view), np.asarray(scans[0].fan))
     tracing = timed(partial(Grid(RADIUS, PIXELS).lengths, rays), 0.4)[0]

@@ -5,6 +5,7 @@ The published scheme is written out here, as plainly and as fast as SciPy allows
 for none of the package's bookkeeping. Both start from the zones' parameters.
 """
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -91,14 +92,17 @@ def error(found: Curves, reference: Curves) -> float:
 
 def cheapest(scheme: Scheme, column: GasColumn, reference: Curves) -> tuple[int, float]:
     """The longest accurate step of each grid, judged on the first 30 s, which hold the peaks."""
+
+    def is_accurate(cells: int, step: float) -> bool:
+        return error(scheme(column, cells, step, 30), reference) <= ACCURACY
+
     costs = {}
     for cells in CELLS:
         if error(ours(column, cells, 0.01, 30), reference) > ACCURACY:
             continue
-        for step in STEPS:
-            if error(scheme(column, cells, step, 30), reference) <= ACCURACY:
-                costs[cells, step] = timed(partial(scheme, column, cells, step, 30), 0.1)[0]
-                break
+        if (index := bisect_left(STEPS, True, key=partial(is_accurate, cells))) < len(STEPS):
+            trial = partial(scheme, column, cells, STEPS[index], 30)
+            costs[cells, STEPS[index]] = timed(trial, 0.1)[0]
     return min(costs, key=costs.__getitem__)
 
 

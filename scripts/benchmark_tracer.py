@@ -15,8 +15,8 @@ from sparge.virtual.probe import record_probe
 
 WASHOUT = stats.gamma(168.2**2 / 11632.2, scale=11632.2 / 168.2)
 CURVES = f"""\
-The closed-closed dispersion curve, beside rtdpy {version("rtdpy")}. Both are simulated on one grid of 4000
-points, to 20 standard deviations past the mean. The error is that of the variance."""
+The closed-closed dispersion curve, beside rtdpy {version("rtdpy")}. Both are simulated on one
+grid of 4000 points, to 20 standard deviations past the mean. The error is that of the variance."""
 RECORDS = """\
 Simulated washouts at a holdup of 0.2, beside Gupta's filter with its cut-off set by hand. The error
 is the rms in per cent of the rise, once gain and offset are fitted."""

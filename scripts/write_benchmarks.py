@@ -16,8 +16,8 @@ OPENING = """\
 # Benchmarks
 
 `make benchmarks` writes this page, and `make benchmarks ONLY=ert` one section of it. Each peer runs
-beside Sparge, on the same case. Unless a table says otherwise, a time is the least CPU time of a few
-calls on one core, without compilation. Figures of accuracy are under [validation](validation.md).
+beside Sparge, on the same case. Unless a table says otherwise, a time is the least CPU time of a
+few calls on one core, without compilation. Accuracy is under [validation](validation.md).
 
 All times were measured on: {hardware}."""
 BUSY = "Other work was running on the machine, so these times are too long."

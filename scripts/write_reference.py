@@ -1,10 +1,14 @@
-"""Write the JSON schema of the settings and the two reference pages, from the package itself."""
+"""Write the JSON schema of the settings and the reference pages, from the package itself."""
 
+import inspect
 import json
+import pkgutil
 from collections.abc import Iterator
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+import sparge
 from sparge.campaign.settings.run import SettingsFile
 from sparge.campaign.settings.values import Section, TableFile
 from sparge.io.variables import PARTS
@@ -25,6 +29,8 @@ VARIABLES_INTRODUCTION = """\
 Every variable that a [result file](results.md) can hold. An estimate `q` has its standard
 uncertainty in `q_sd`. A variable without a unit here is text, or keeps the unit of its raw file.
 """
+API_NOTICE = "<!-- Written by scripts/write_reference.py from here on. -->\n"
+INTERNAL = ("campaign", "cli", "io", "report", "steps", "virtual")
 Schema = dict[str, Any]
 
 
@@ -121,11 +127,50 @@ def variables_page() -> str:
     return NOTICE + VARIABLES_INTRODUCTION + "\n".join(lines) + "\n"
 
 
+def first_paragraph(documented: object) -> str:
+    text = (inspect.getdoc(documented) or "").split("\n\n")[0]
+    text = " ".join(text.split())
+    if text.endswith("::"):  # This sentence leads to an equation, which is not shown.
+        text = text.rpartition(". ")[0] + "."
+    return text.replace("``", "`").replace("|", "\\|")
+
+
+def call(name: str, function: Any) -> str:
+    """The arguments that must be given; dots stand for the others."""
+    every = inspect.signature(function).parameters.values()
+    needed = [p for p in every if p.default is p.empty and p.kind is not p.VAR_KEYWORD]
+    shown = [p.name + "=" * (p.kind is p.KEYWORD_ONLY) for p in needed]
+    return f"{name}({', '.join(shown + ['...'] * (len(needed) < len(every)))})"
+
+
+def api_row(name: str, value: object) -> str:
+    if not callable(value):
+        return f"| `{name}` | A constant, of type `{type(value).__name__}`. |"
+    return (
+        f"| `{name if inspect.isclass(value) else call(name, value)}` | {first_paragraph(value)} |"
+    )
+
+
+def api_page(path: Path) -> str:
+    """The page's own introduction and examples, and then each package's public names."""
+    found = [each.name for each in pkgutil.iter_modules(sparge.__path__) if each.ispkg]
+    packages = [import_module(f"sparge.{name}") for name in found if name not in INTERNAL]
+    lines = []
+    for package in (sparge, *packages):
+        if names := getattr(package, "__all__", ()):
+            lines += [f"\n### {package.__name__}\n", first_paragraph(package)]
+            lines += ["\n| Name | Is, or gives |\n| --- | --- |"]
+            lines += [api_row(name, getattr(package, name)) for name in names]
+    written = path.read_text(encoding="utf-8").split(API_NOTICE)[0]
+    return written + API_NOTICE + "\n".join(lines) + "\n"
+
+
 def generated() -> dict[Path, str]:
     return {
         ROOT / "workflow/schemas/config.schema.json": json.dumps(editor_schema(), indent=1) + "\n",
         ROOT / "docs/settings.md": settings_page(),
         ROOT / "docs/variables.md": variables_page(),
+        ROOT / "docs/api.md": api_page(ROOT / "docs/api.md"),
     }
 
 

@@ -4,6 +4,7 @@ import json
 import re
 import runpy
 import tomllib
+from importlib import import_module
 from pathlib import Path
 
 import jsonschema
@@ -12,6 +13,7 @@ import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+import sparge
 from sparge.io.variables import PARTS, VARIABLES
 
 ROOT = Path(__file__).parents[1]
@@ -57,6 +59,34 @@ def test_every_flag_is_explained():
     assert len(raised) > 50
     manual = "".join(map(read, PAGES))
     assert sorted(name for name in raised if f"`{name}`" not in manual) == []
+
+
+def test_every_public_name_is_in_the_manual():
+    sections = dict(re.findall(r"### (\S+)\n(.*?)(?=\n###|\Z)", read(ROOT / "docs/api.md"), re.S))
+    science = {path.parent.name for path in ROOT.glob("src/sparge/*/__init__.py")}
+    science -= {"campaign", "cli", "io", "report", "steps", "virtual"}
+
+    for package in ("sparge", *(f"sparge.{name}" for name in science)):
+        listed = re.findall(r"^\| `(\w+)", sections.get(package, ""), re.MULTILINE)
+        assert listed == list(getattr(import_module(package), "__all__", [])), package
+
+
+def test_the_readme_lists_every_page():
+    readme = read(ROOT / "README.md")
+
+    assert [p.name for p in ROOT.glob("docs/*.md") if f"(docs/{p.name})" not in readme] == []
+
+
+def test_the_citation_names_this_release():
+    citation = yaml.safe_load(read(ROOT / "CITATION.cff"))
+    project = tomllib.loads(read(ROOT / "pyproject.toml"))["project"]
+
+    assert citation["version"] == sparge.__version__
+    assert (citation["license"], citation["abstract"]) == (
+        project["license"],
+        project["description"],
+    )
+    assert citation.keys() >= {"cff-version", "message", "title", "authors"}
 
 
 def test_no_variable_is_described_twice():

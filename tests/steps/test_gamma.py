@@ -210,9 +210,9 @@ def test_gamma_and_ert_give_three_phases(campaign, figure):
     flags = campaign.result("a", "gamma").attrs["flags"].split()
     assert "apparent_holdup" in flags
     assert "impossible_holdup" not in flags
-    figure = gamma.three_phase(data)
-    figure.savefig(io.BytesIO())
-    assert [line.get_label() for line in figure.axes[1].lines[:3]] == ["gas", "liquid", "solids"]
+    drawn = gamma.three_phase(data)
+    drawn.savefig(io.BytesIO())
+    assert [line.get_label() for line in drawn.axes[1].lines[:3]] == ["gas", "liquid", "solids"]
     figure(
         "Gamma",
         "Mean gas and solids from gamma and ERT",
