@@ -1,6 +1,5 @@
 """Timing, and tables in Markdown, for the benchmarks and the pages that scripts write."""
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -15,6 +14,15 @@ import psutil
 
 SPARGE = (sys.executable, "-m", "sparge")
 T = TypeVar("T")
+# On Linux a child's peak memory starts at its parent's, so a small process has to start it.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+status = subprocess.run(sys.argv[1:], stdout=sys.stderr).returncode
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - start, used.ru_utime + used.ru_stime, used.ru_maxrss / 1024)
+sys.exit(bool(status))
+"""
 
 
 def timed(work: Callable[[], T], budget: float = 1.0) -> tuple[float, T]:
@@ -41,19 +49,19 @@ class Usage:
 def run_command(command: Sequence[str | Path], folder: Path) -> Usage:
     """What a command and its children use. If it fails, the script ends with its output."""
     with tempfile.TemporaryFile("w+", errors="replace") as log:
-        start, together = time.perf_counter(), 0
-        process = psutil.Popen(command, cwd=folder, stdout=log, stderr=subprocess.STDOUT)
-        while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
-            with suppress(psutil.Error):
-                family = [process, *process.children(recursive=True)]
-                together = max(together, sum(each.memory_info().rss for each in family))
-            time.sleep(0.05)
-        wall, (_, status, used) = time.perf_counter() - start, ended
-        if status:
+        launch, together = [sys.executable, "-c", _LAUNCHER, *command], 0
+        with psutil.Popen(launch, cwd=folder, stdout=subprocess.PIPE, stderr=log) as process:
+            while process.poll() is None:
+                with suppress(psutil.Error):
+                    family = process.children(recursive=True)
+                    together = max(together, sum(each.memory_info().rss for each in family))
+                time.sleep(0.1)
+            printed = process.stdout.read()
+        if process.returncode:
             log.seek(0)
             sys.exit(f"`{' '.join(map(str, command))}` failed:\n{log.read()}")
-    largest = used.ru_maxrss / 1024
-    return Usage(wall, used.ru_utime + used.ru_stime, largest, max(largest, together / 2**20))
+    wall, cpu, largest = map(float, printed.split())
+    return Usage(wall, cpu, largest, max(largest, together / 2**20))
 
 
 def cell(value: object) -> str:

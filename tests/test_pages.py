@@ -130,5 +130,6 @@ def test_a_command_is_measured_with_its_memory_and_a_failure_shows_its_output(sc
     used = run_command([sys.executable, "-c", "b'x' * 2**26"], tmp_path)
 
     assert used.together >= used.largest > 64
+    assert run_command(["true"], tmp_path).largest < 32  # and not that of pytest
     with pytest.raises(SystemExit, match="ZeroDivisionError"):
         run_command([sys.executable, "-c", "1 / 0"], tmp_path)

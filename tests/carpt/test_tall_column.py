@@ -8,7 +8,7 @@ from sparge.carpt.response import build_response, counts_at, position_covariance
 from sparge.core import HoldupProfile
 from sparge.virtual.column import VirtualColumn
 from sparge.virtual.counters import Counters, calibration_points, detector_layout
-from sparge.virtual.particle import AXIAL_MEMORY, particle_velocity, wander
+from sparge.virtual.particle import AXIAL_MEMORY, RADIAL_MEMORY, particle_velocity, wander
 
 pytestmark = pytest.mark.slow
 SIZE, GAS = {"radius": 0.095, "height": 1.9}, HoldupProfile(0.2, 2, 0.6)
@@ -114,5 +114,21 @@ def test_two_hours_give_the_planted_flow(fit, path, true_response, figure):
         data="simulated",
         reference=1,
         found=flow.turbulence.axial_diffusivity.value / 0.032,
+        digits=2,
+    )
+    figure(
+        "CARPT",
+        "Two hours: radial velocity variance over planted, from axis to wall",
+        data="simulated",
+        reference=1,
+        found=flow.turbulence.stress_profile.value[:, 0, 0] * RADIAL_MEMORY / 0.0034,
+        digits=2,
+    )
+    figure(
+        "CARPT",
+        "Two hours: radial diffusivity over planted, from axis to wall",
+        data="simulated",
+        reference=1,
+        found=flow.turbulence.radial_diffusivity.value / 0.0034,
         digits=2,
     )

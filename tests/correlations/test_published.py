@@ -121,7 +121,7 @@ def test_the_recommended_holdup_is_never_the_worst_of_its_members(figure):
         assert found["recommended"] <= max(found[each] for each in MEMBERS)
         figure(
             "Correlations",
-            f"{name}, {len(rows)} in number: median error of the recommended holdup, "
+            f"{name} (n = {len(rows)}): median error of the recommended holdup, "
             f"then of {', '.join(f'`{each}`' for each in MEMBERS)} (%)",
             data=f"published ({SOURCES[name]})",
             found=[round(100 * each) for each in found.values()],
