@@ -1,6 +1,6 @@
 """One pass over a series: the holdup of every frame, and the images averaged over time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +29,13 @@ class History:
     frames: NDArray[np.float32] | None
     snapshots: NDArray[np.float32]
     snapshot_rows: Integers
+
+    def continued(self, whole: "History", rows: Integers) -> "History":
+        """These time means with the series of the `whole` record, made to agree over the `rows`."""
+        own, theirs = self.series[rows].mean(), whole.series[rows].mean()
+        near = abs(own - theirs) < abs(theirs) / 2
+        series = whole.series * (own / theirs) if near else whole.series + (own - theirs)
+        return replace(whole, ratio=self.ratio, holdup=self.holdup, series=series)
 
 
 def follow(

@@ -51,6 +51,14 @@ class Record:
         """The data of frames spread evenly over the series."""
         return self._data(screening.measured(self.frames[screening.spread_rows(self.rows)]))
 
+    def continued(self, frames: np.ndarray) -> "Record":
+        """The record with the later of these `frames` too, read as its own were."""
+        rows = [self.rows]
+        for later, block in screening.blocks(frames, np.arange(len(self.frames), len(frames))):
+            data = self.contrast(block[:, self.used] * self.signs)
+            rows.append(later[np.isnan(data).mean(axis=1) <= 0.25])
+        return replace(self, frames=frames, rows=np.concatenate(rows))
+
     def unbiased(self, variance: Floats) -> "Record":
         """The record freed of the bias that noise of this `variance` gives each log ratio.
 

@@ -34,7 +34,7 @@ class RingResult:
     holdup_series: Floats
     """Area mean of each frame; NaN for a frame that was left out."""
     mean_holdup: float
-    """Mean of `holdup_series`."""
+    """Mean of the steady part of `holdup_series`."""
     mean_holdup_sd: float
     """Statistical uncertainty, from noise in reference and frames and from fluctuation."""
     mean_from: MeanSource

@@ -49,6 +49,7 @@ def reconstruct(
     exponent: float | None = None,
     segment: bool = False,
     frame_images: bool = False,
+    steady_frames: int | None = None,
 ) -> RingResult:
     """Image the `frames` of one ring against a `reference` taken in the same liquid without gas.
 
@@ -57,14 +58,17 @@ def reconstruct(
     reference and `dispersion_height` that during the frames. Either stands for both if given
     alone, and the column is taken as long where a height is missing. The `regularisation` is a
     weight, or the rule that chooses it from the data. The profile's `exponent` is fitted unless
-    given. With `segment`, sharp objects are sought in the time mean.
+    given. With `segment`, sharp objects are sought in the time mean. If only the first
+    `steady_frames` are steady, as before a shut-off, the time means and the search for faults use
+    those alone, and the series all.
     """
     levels = find_levels(electrodes, radius, ring_height, liquid_height, dispersion_height)
     pattern, still, order_flags = _settle(electrodes, radius, levels, pattern, reference)
     if pixels < 2:
         raise InputError(f"An image needs at least 2 pixels a side, not {pixels}.")
     reference = screening.as_frames(reference, pattern, "reference")
-    frames = screening.as_frames(frames, pattern, "gassed series")
+    whole = screening.as_frames(frames, pattern, "gassed series")
+    frames = whole[:steady_frames]
     arc = electrodes.arc(radius)
     contact, without, series = _series(electrodes, radius, levels, pattern, still)
     coverage = electrodes.count * arc / (2 * np.pi)
@@ -105,6 +109,9 @@ def reconstruct(
             history = sections.with_mean(history, phases.insulating)
     mean = float(history.series[record.rows].mean())
     profile = fit.estimate(mean, sd) if fit else None
+    if len(frames) < len(whole):
+        later = follow(record.continued(whole), inverse, fit, law, filters, pixels, frame_images)
+        history = history.continued(later, record.rows)
     side, contrast = radius * pixel_centres(pixels)[0], record.contrast
     uniform = contrast.model * screening.amplitude(contrast.reference, contrast.model)
     signs = describe_signs(still[record.used], contrast.model)
