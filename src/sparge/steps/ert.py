@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -25,6 +26,7 @@ from sparge.steps.ert_rings import Recorded, Rig, about
 from sparge.steps.inputs import Inputs
 from sparge.steps.profiles import add_profiles
 from sparge.steps.rings import add_equations
+from sparge.steps.shutoff import holds_shutoff, note_steady_part, steady_samples
 
 _TUBES = Flag(
     "tubes_not_modelled",
@@ -59,9 +61,24 @@ def _options(inputs: Inputs) -> dict[str, Any]:
     }
 
 
+def _steady_frames(rig: Rig, time: Floats, timed: bool) -> tuple[int, tuple[Flag, ...]]:
+    if timed:
+        return steady_samples(rig.inputs, time)
+    if holds_shutoff(rig.inputs):
+        raise InputError(
+            "A shut-off needs the times of the frames. Give ert.frame_rate, or a time column."
+        )
+    return time.size, ()
+
+
 def _solve_ring(rig: Rig, ring: Mapping[str, Any], recorded: Recorded) -> tuple[RingResult, Floats]:
     """What the ring saw, and the time of each frame."""
-    settings, flags = rig.settings, recorded.flags
+    settings, flags, time = rig.settings, recorded.flags, recorded.time
+    if time is None:
+        time = np.arange(len(recorded.frames)) / (settings["frame_rate"] or 1.0)
+        if not settings["frame_rate"] and time.size > 1:
+            flags += (_UNTIMED,)
+    steady, doubts = _steady_frames(rig, time + ring["delay"], _UNTIMED not in flags)
     with about(ring):
         seen = reconstruct(
             rig.electrodes,
@@ -72,14 +89,10 @@ def _solve_ring(rig: Rig, ring: Mapping[str, Any], recorded: Recorded) -> tuple[
             exponent=settings["exponent"],
             segment=settings["segment"],
             frame_images=settings["frame_images"],
+            steady_frames=steady,
             **_options(rig.inputs),
         )
-    time = recorded.time
-    if time is None:
-        time = np.arange(len(recorded.frames)) / (settings["frame_rate"] or 1.0)
-        if not settings["frame_rate"] and time.size > 1:
-            flags += (_UNTIMED,)
-    return replace(seen, flags=seen.flags + flags), time
+    return replace(seen, flags=seen.flags + flags + doubts), time
 
 
 def _aligned(series: Sequence[Any], places: Sequence[Any], size: int) -> np.ndarray:
@@ -145,10 +158,10 @@ def _add_velocities(
     if any(_UNTIMED in ring.flags for ring in rings):
         raise InputError("A velocity needs the times of the frames. Give ert.frame_rate.")
     heights = [ring["height"] for ring in rig.rings]
-    records = [
-        (time + stated["delay"], ring.holdup_series)
-        for time, stated, ring in zip(times, rig.rings, rings, strict=True)
-    ]
+    records = []
+    for time, stated, ring in zip(times, rig.rings, rings, strict=True):
+        steady = steady_samples(rig.inputs, time + stated["delay"])[0]
+        records.append((time[:steady] + stated["delay"], ring.holdup_series[:steady]))
     found = {
         f"rings {a + 1} to {b + 1}": wave_velocity(records[a], records[b], heights[b] - heights[a])
         for a, b in pairwise(np.argsort(heights, kind="stable"))
@@ -190,16 +203,20 @@ def _joint_record(rig: Rig, rings: Sequence[RingResult]) -> tuple[Pattern, list,
 
 
 def _add_volume(result: Result, rig: Rig, rings: Sequence[RingResult], time: Floats) -> None:
-    pattern, readings, sound = _joint_record(rig, rings)
-    heights = [ring["height"] for ring in rig.rings]
-    volume = reconstruct_volume(
+    pattern, (reference, frames), sound = _joint_record(rig, rings)
+    image = partial(
+        reconstruct_volume,
         rig.electrodes,
         pattern,
-        *readings,
-        ring_heights=heights,
+        reference,
+        ring_heights=[ring["height"] for ring in rig.rings],
         sound=sound,
         **_options(rig.inputs),
     )
+    steady = _steady_frames(rig, time, _UNTIMED not in rings[0].flags)[0]
+    volume = image(frames[:steady])
+    if steady < len(frames):
+        volume = replace(volume, series=image(frames).series)
     axis = result.variables["time"][1]
     result.axis("z", volume.z)
     result.add("volume_holdup", volume.holdup, "z y x")
@@ -230,6 +247,10 @@ def compute(inputs: Inputs) -> Result:
     add_profiles(result, list(_estimates(rings)), inputs.radius, "ring")
     add_equations(result, [ring.observation for ring in rings])
     _add_series(result, rings, times)
+    if not any(_UNTIMED in ring.flags for ring in rings):
+        note_steady_part(inputs, result, max(times, key=len))
+    if holds_shutoff(inputs):
+        result.add("ring_delay", [ring["delay"] for ring in rig.rings], "ring")
     _add_readings(result, rings)
     _add_phases(result, rings)
     for number, ring in enumerate(rings, 1):

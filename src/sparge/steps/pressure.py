@@ -11,6 +11,7 @@ from sparge.io.tables.timing import time_columns, timed_rows
 from sparge.io.taps import read_differences
 from sparge.pressure import holdup_from_pressure, section_holdup
 from sparge.steps.inputs import Inputs
+from sparge.steps.shutoff import holds_shutoff, note_steady_part, steady_samples
 
 _WEIGHTLESS = Flag(
     "gas_weight_neglected",
@@ -24,7 +25,7 @@ def _records(inputs: Inputs) -> tuple[Floats | None, dict[str, Floats], dict[str
     """The times, if any, and each section's differences with gas and without."""
     settings, time = inputs.settings["pressure"], None
     table = inputs.table(settings)
-    if time_columns(table) or settings["window"]:
+    if time_columns(table) or settings["window"] or holds_shutoff(inputs):
         table, time = timed_rows(table)
     sections, zero = settings["sections"], settings["zero"]
     still = read_differences(inputs.table(zero), sections) if zero else {}
@@ -35,14 +36,21 @@ def read(inputs: Inputs) -> None:
     _records(inputs)
 
 
-def _steady(time: Floats | None, window: list[float] | None) -> np.ndarray | slice:
-    if time is None or window is None:
+def _steady(inputs: Inputs, time: Floats | None, result: Result) -> np.ndarray | slice:
+    """The samples in the window, and before any shut-off."""
+    if time is None:
         return slice(None)
-    inside = (time >= window[0] - 1e-9) & (time <= window[1] + 1e-9)
-    if not inside.any():
+    count, flags = steady_samples(inputs, time)
+    result.flag(flags)
+    note_steady_part(inputs, result, time)
+    if (window := inputs.settings["pressure"]["window"]) is None:
+        return slice(count)
+    inside = np.flatnonzero((time[:count] >= window[0] - 1e-9) & (time[:count] <= window[1] + 1e-9))
+    if not inside.size:
+        part = "record" if count == time.size else "record before the shut-off"
         raise InputError(
-            f"The window, {window[0]:g} to {window[1]:g} s, misses the record, which runs from "
-            f"{time[0]:g} to {time[-1]:g} s. Correct `pressure.window`."
+            f"The window, {window[0]:g} to {window[1]:g} s, misses the {part}, which runs from "
+            f"{time[0]:g} to {time[count - 1]:g} s. Correct `pressure.window`."
         )
     return inside
 
@@ -60,8 +68,8 @@ def _uncovered(upper: float, surface: float | None) -> Iterator[Flag]:
 def compute(inputs: Inputs) -> Result:
     settings, fluids = inputs.settings["pressure"], inputs.settings["fluids"]
     time, gassed, still = _records(inputs)
-    steady, gas = _steady(time, settings["window"]), fluids["gas"]["density"]
     result = Result("Gas holdup from pressure taps")
+    steady, gas = _steady(inputs, time, result), fluids["gas"]["density"]
     result.flag([] if gas else [_WEIGHTLESS])
     sections, series = [], []
     for name, (lower, upper) in settings["sections"].items():

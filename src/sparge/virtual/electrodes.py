@@ -5,6 +5,7 @@ They follow the adjacent pattern, the measuring pair rotating with the drive, wi
 on driven electrodes.
 """
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -72,6 +73,33 @@ def record_gassed(
     else:
         volts = CubicSpline(knots, [solve(knot) for knot in knots])(sizes)
     return gains * volts * (1 + noise * rng.standard_normal(volts.shape))
+
+
+def record_shutoff(
+    column: VirtualColumn,
+    electrodes: Electrodes,
+    seen: Callable[[float], Floats],
+    *,
+    ring_height: float,
+    gains: Floats,
+    rng: np.random.Generator,
+    noise: float = 0.005,
+) -> Floats:
+    """Volts (frame, reading) while the gas leaves; `seen(width)` is the holdup round the ring.
+
+    Each reading takes the voltage of a uniform column at the holdup within its own axial reach,
+    which grows from 0.2 radii for a pair beside the drive to 0.7 for one across from it.
+    """
+    count = electrodes.count
+    apart = np.tile(np.arange(2, count - 1), count)
+    reach = column.radius * (0.7 * np.sin(np.pi * apart / count) ** 1.2).round(6)
+    holdups = {width: seen(width) for width in set(reach.tolist())}
+    sizes = np.column_stack([holdups[width] for width in reach.tolist()]) / column.holdup.mean
+    knots = np.linspace(0, 1.1, 4)
+    solve = partial(_voltages, column, electrodes, ring_height, column.height)
+    cubic = np.polynomial.polynomial.polyfit(knots, [solve(knot) for knot in knots], 3)
+    volts = np.polynomial.polynomial.polyval(sizes, cubic, tensor=False)
+    return np.asarray(gains * volts * (1 + noise * rng.standard_normal(volts.shape)))
 
 
 def record_ring(

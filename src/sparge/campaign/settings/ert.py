@@ -145,7 +145,7 @@ class Compensation(Section):
         meant = next((kind for kind in kinds if given <= kind), None)
         if meant is None:
             raise ValueError("give two temperatures, or two conductivities, or a `column`")
-        _require(*((name,) for name in sorted(meant - given)))
+        require_keys(*((name,) for name in sorted(meant - given)))
         return self
 
 
@@ -184,7 +184,7 @@ class Ert(Section):
     @model_validator(mode="after")
     def _rings_are_complete(self) -> Self:
         wanted = ["reference"] * (not self.absolute) + ["height"] * (self.volume or self.velocity)
-        _require(
+        require_keys(
             *(
                 ("rings", index, name)
                 for index, ring in enumerate(self.rings)
@@ -195,7 +195,7 @@ class Ert(Section):
         return self
 
 
-def _require(*missing: tuple[Any, ...]) -> None:
+def require_keys(*missing: tuple[Any, ...]) -> None:
     """Report keys as missing, which they may be in what the runs share."""
     if missing:
         errors = [InitErrorDetails(type="missing", loc=keys, input=None) for keys in missing]

@@ -3,7 +3,12 @@
 from pydantic import Field
 
 from sparge.campaign.settings.holdup import Holdup
-from sparge.campaign.settings.values import Diffusivity, Duration, Section, Velocity
+from sparge.campaign.settings.values import Diffusivity, Duration, Number, Section, Velocity
+
+
+class BubbleClass(Section):
+    holdup: Number = Field(gt=0, lt=1, description="Gas holdup of the class.")
+    velocity: Velocity = Field(description="Its slip against the liquid.")
 
 
 class Truth(Section):
@@ -21,4 +26,7 @@ class Truth(Section):
     )
     tracking_time: Duration = Field(
         "15 min", validate_default=True, description="Length of the simulated CARPT record."
+    )
+    classes: list[BubbleClass] = Field(
+        [], description="The bubbles of a shut-off; by default one or two that carry the gas."
     )

@@ -10,8 +10,16 @@ from sparge.campaign.simulate.run import Columns, RawFile, VirtualRun
 from sparge.core import InputError
 from sparge.steps.ert_rings import build_electrodes
 from sparge.virtual import electrodes
+from sparge.virtual.shutoff import wandering
 
 _FRAMES = 30
+_RATE = 20.0  # Hz, during a shut-off
+_FLUCTUATION, _MEMORY = 0.02, 0.15  # of the holdup then, and in s
+
+
+def _columns(time: np.ndarray, volts: np.ndarray, decimals: int) -> Columns:
+    readings = {f"V{n} [mV]": np.round(1000 * v, decimals) for n, v in enumerate(volts.T, 1)}
+    return {"time [s]": time} | readings
 
 
 def _ring_files(run: VirtualRun, ring: Mapping[str, Any]) -> Iterator[RawFile]:
@@ -29,13 +37,29 @@ def _ring_files(run: VirtualRun, ring: Mapping[str, Any]) -> Iterator[RawFile]:
             gains=gains(),
             rng=run.rng(named),
         )
-        readings = {f"V{n} [mV]": np.round(1000 * v, 5) for n, v in enumerate(volts.T, 1)}
-        return {"time [s]": np.arange(_FRAMES) / (settings["frame_rate"] or 1.0)} | readings
+        return _columns(np.arange(_FRAMES) / (settings["frame_rate"] or 1.0), volts, 5)
+
+    def decay() -> Columns:
+        time, rng = run.shutoff_times(settings["frame_rate"] or _RATE), run.rng(ring["frames"])
+        since = time + ring["delay"] - run.settings["disengagement"]["shutoff_time"]
+        if not height + run.column.radius < run.shutoff.clear_level:
+            raise InputError(f"the ring at {height:g} m is too near the gas-free level. Lower it")
+        wander = 1 + _FLUCTUATION * wandering(time, _MEMORY, rng)
+        volts = electrodes.record_shutoff(
+            run.column,
+            plates,
+            lambda width: wander * run.shutoff.plane(since, height, width),
+            ring_height=height,
+            gains=gains(),
+            rng=rng,
+        )
+        return _columns(time, volts, 3)
 
     level = run.settings["column"]["liquid_height"]
     gas_free = partial(electrodes.record_reference, liquid_height=level)
     yield RawFile(ring["reference"], partial(table, gas_free, ring["reference"]))
-    yield RawFile(ring["frames"], partial(table, electrodes.record_gassed, ring["frames"]))
+    steady = partial(table, electrodes.record_gassed, ring["frames"])
+    yield RawFile(ring["frames"], decay if run.shuts_off("ert") else steady)
 
 
 def raw_files(run: VirtualRun) -> Iterator[RawFile]:

@@ -6,9 +6,17 @@ from pathlib import Path
 
 from sparge.campaign.settings import Campaign, SettingsError, load_campaign
 from sparge.campaign.settings.truth import Truth
-from sparge.campaign.simulate import carpt, conductivity, ert, gamma, pressure, radiotracer
+from sparge.campaign.simulate import (
+    carpt,
+    conductivity,
+    disengagement,
+    ert,
+    gamma,
+    pressure,
+    radiotracer,
+)
 from sparge.campaign.simulate.run import RawFile, VirtualRun
-from sparge.campaign.simulate.truth import planted_column, planted_values
+from sparge.campaign.simulate.truth import planted_class_values, planted_column, planted_values
 from sparge.campaign.stages import stages_of
 from sparge.core import InputError
 from sparge.io.sheets import as_text
@@ -35,7 +43,7 @@ def _virtual_run(campaign: Campaign, name: str, seed: int) -> VirtualRun:
 
 
 def _raw_files(run: VirtualRun) -> Iterator[RawFile]:
-    for instrument in (conductivity, radiotracer, gamma, carpt, ert, pressure):
+    for instrument in (conductivity, radiotracer, gamma, carpt, ert, pressure, disengagement):
         if run.settings[instrument.__name__.rpartition(".")[2]]:
             yield from instrument.raw_files(run)
 
@@ -58,7 +66,11 @@ def _refuse_to_overwrite(paths: list[Path]) -> None:
 
 
 def _truth_table(runs: dict[str, VirtualRun]) -> dict[str, tuple]:
-    rows = [(as_text(n), *row) for n, run in runs.items() for row in planted_values(run.column)]
+    rows = [
+        (as_text(name), *row)
+        for name, run in runs.items()
+        for row in (*planted_values(run.column), *planted_class_values(run.settings, run.column))
+    ]
     return dict(zip(("run", "quantity", "value", "unit"), zip(*rows, strict=True), strict=True))
 
 
