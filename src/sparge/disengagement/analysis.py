@@ -25,6 +25,7 @@ from sparge.disengagement.spectrum import Spectrum, fit_spectrum, velocity_grid
 _FASTEST = 1.5  # m/s
 _DILUTE = 0.1  # the holdup up to which down-flow is neglected, if the gas balance cannot tell
 _METER_ERROR = 0.01
+_DECISIVE = 4.0  # in chi-square
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -147,8 +148,8 @@ def with_downflow(
     slips = steps.mapped(partial(correct_for_downflow, liquid_velocity=liquid_velocity))
     plain, sd = flux_ratio(steps, gas_velocity)
     errors = np.abs([plain - 1, flux_ratio(slips, gas_velocity, liquid_velocity)[0] - 1])
-    total = float(steps.holdup.sum())
-    decided = errors.min() < 3 * np.hypot(sd, _METER_ERROR) and total > 2 * sd
+    total, misses = float(steps.holdup.sum()), errors / np.hypot(sd, _METER_ERROR)
+    decided = misses.min() < 3 and np.ptp(misses**2) > _DECISIVE
     if asked or (errors[1] < errors[0] if decided else total > _DILUTE):
         return slips, True, []
     change = float(np.abs(slips.velocity / steps.velocity - 1).max())

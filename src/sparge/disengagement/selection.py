@@ -13,7 +13,7 @@ from sparge.disengagement.noise import Noise, Whitener, excess_variance, first_g
 
 MOST_CLASSES = 5
 _LEAST_SHARE = 0.03
-_LEAST_RATIO = 1.12  # of two velocities
+_LEAST_RATIO = 1.15  # of two velocities
 _LEAST_CHANGE = 0.02  # of the holdup: what a further class must move the curve by, somewhere
 
 
@@ -39,7 +39,9 @@ class _Judge:
 
     def criterion(self, trial: Trial) -> float:
         residuals = trial.residuals(self.whiten)
-        return float(residuals @ residuals + self.price(trial) * trial.fitted.sum())
+        # A class may be put at any velocity, so it has more chances to fit noise than two values do.
+        count = trial.fitted.sum() + trial.classes / 2
+        return float(residuals @ residuals + self.price(trial) * count)
 
     def pruned(self, trial: Trial) -> Trial:
         """Without the optional terms that are not worth their price, by Wald's test."""
