@@ -1,0 +1,148 @@
+"""Measured decays, and how far a model's are from them in units of their errors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from sparge.core import InputError
+from sparge.core.arrays import Floats, Integers
+from sparge.core.errors import require_positive
+from sparge.population_balance.balance import SizeProfile
+from sparge.population_balance.transport import predict_decay
+
+_BLOCKS = 70
+_USUAL_VELOCITY = 0.25
+# The transport model leaves out what merges and breaks after the shut-off. Without an allowance
+# for that, as a share of the steady holdup, a quiet record would pin down what it cannot know.
+_MODEL_ERROR = 0.02
+_GAIN_SD = 0.05  # of one sensor's calibration against the others'
+
+
+@dataclass(frozen=True)
+class Decay:
+    """The holdup at the plane `lower`, or from there to `upper`; NaN where it is missing.
+
+    `elapsed` counts from the shut-off in even steps. `noise` is the standard deviation of a
+    sample, whose correlation with the others falls as ``exp(-lag / correlation_time)``.
+    """
+
+    elapsed: Floats
+    holdup: Floats
+    lower: float
+    upper: float
+    steady: float
+    steady_sd: float
+    noise: float
+    correlation_time: float = 0.0
+    sensor_width: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_positive(steady_holdup=self.steady)
+        if np.shape(self.elapsed) != np.shape(self.holdup):
+            raise InputError("A decay needs one holdup for each time.")
+        if not np.isfinite([self.steady_sd, self.noise, self.correlation_time]).all():
+            raise InputError("A decay needs its noise, and the uncertainty of its steady holdup.")
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """A decay as means over stretches of time, after a first entry that is the steady holdup."""
+
+    decay: Decay
+    elapsed: Floats
+    holdup: Floats
+    spread: Floats
+    noise: Floats
+    whitening: Floats
+
+    @classmethod
+    def of(cls, decay: Decay, source_height: float, velocity: float) -> "Blocks":
+        """They span 2.5 times the passage of the mean `velocity`, or of a usual one if slower."""
+        if not decay.upper > source_height:
+            raise InputError(f"The sensor at {decay.upper:g} m is not above the gas's inlet.")
+        path = decay.upper - source_height + 2 * decay.sensor_width
+        passage = path / min(velocity, _USUAL_VELOCITY)
+        within = (decay.elapsed > 0) & (decay.elapsed <= 2.5 * passage)
+        time, holdup = decay.elapsed[within], decay.holdup[within]
+        if (known := np.isfinite(holdup)).sum() < 3:
+            raise InputError(
+                f"The decay at {decay.upper:g} m has under 3 samples while the gas leaves. Check "
+                "`shutoff_time`."
+            )
+        _, block = np.unique((time[known] * _BLOCKS / (2.5 * passage)) // 1, return_inverse=True)
+
+        def mean(values: Floats) -> Floats:
+            return np.asarray(np.bincount(block, values[known]) / np.bincount(block))
+
+        centres = mean(time)
+        spread = np.sqrt(np.maximum(mean(time**2) - centres**2, 0))
+        covariance = np.zeros((centres.size + 1, centres.size + 1))
+        covariance[0, 0] = decay.steady_sd**2 + (1e-3 * decay.steady) ** 2
+        lags = np.abs(centres[:, None] - centres)
+        noise = decay.noise**2 * _block_correlation(time[known], block, decay.correlation_time)
+        covariance[1:, 1:] = noise + (_MODEL_ERROR * decay.steady) ** 2 * np.exp(
+            -4 * lags / passage
+        )
+        factor = np.linalg.cholesky(covariance)
+        return cls(
+            decay,
+            np.append(0, centres),
+            np.append(decay.steady, mean(holdup)),
+            np.append(0, spread),
+            np.append(decay.steady_sd, np.sqrt(np.diag(noise))),
+            solve_triangular(factor, np.eye(len(factor)), lower=True),
+        )
+
+    def predicted(self, sizes: SizeProfile, dispersion: float, velocity_factor: float) -> Floats:
+        """The model's means. Averaging over time is a blur along the column."""
+        speed = velocity_factor * sizes.gas_flux[-1] / sizes.holdup.mean()
+        return predict_decay(
+            sizes,
+            self.elapsed,
+            self.decay.lower,
+            self.decay.upper,
+            sensor_width=np.hypot(max(self.decay.sensor_width, 1e-3), speed * self.spread),
+            dispersion=dispersion,
+            velocity_factor=velocity_factor,
+        )
+
+    def residuals(self, predicted: Floats) -> Floats:
+        """Whitened differences at the sensor's likeliest gain, and last that gain's own."""
+        measured, model = self.whitening @ self.holdup, self.whitening @ predicted
+        gain = (measured @ model + _GAIN_SD**-2) / (model @ model + _GAIN_SD**-2)
+        return np.append(measured - gain * model, (gain - 1) / _GAIN_SD)
+
+    def scaled(self, predicted: Floats) -> Floats:
+        """The prediction, brought to this sensor's steady holdup."""
+        return np.asarray(predicted * self.holdup[0] / predicted[0])
+
+    def misfit(self, predicted: Floats) -> float:
+        """Rms difference in shape, less the noise, over the steady holdup, while there is gas."""
+        model = self.scaled(predicted)
+        last = np.flatnonzero(np.maximum(model, self.holdup - 3 * self.noise) > 0.05 * model[0])[-1]
+        excess = ((self.holdup - model) ** 2 - self.noise**2)[1 : last + 2]
+        return float(np.sqrt(max(excess.mean(), 0)) / self.holdup[0])
+
+
+def _block_correlation(time: Floats, block: Integers, correlation_time: float) -> Floats:
+    """Covariance of the blocks' means, for unit noise of exponential correlation."""
+    counts = np.bincount(block)
+    if not correlation_time > 0:
+        return np.diag(1 / counts)
+
+    def decayed(lag: Floats) -> Floats:
+        return np.exp(-lag / correlation_time)
+
+    ends = np.cumsum(counts)
+    first, last = time[ends - counts], time[ends - 1]
+    # Between blocks the correlation is a product: to one's end, across the gap, into the other.
+    leaving = np.bincount(block, decayed(last[block] - time)) / counts
+    entering = np.bincount(block, decayed(time - first[block])) / counts
+    ahead = np.triu(np.outer(leaving, entering) * decayed(np.abs(first - last[:, None])), 1)
+    within = []
+    for count, span in zip(counts, last - first, strict=True):
+        lags = np.arange(1, count)
+        pairs = (count - lags) * decayed(lags * span / max(count - 1, 1))
+        within.append((count + 2 * pairs.sum()) / count**2)
+    return np.asarray(ahead + ahead.T + np.diag(within))
