@@ -1,7 +1,6 @@
 """The power-law radial profile of gas holdup."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import astuple, dataclass
 
 import numpy as np
@@ -9,8 +8,14 @@ from numpy.typing import ArrayLike
 
 from sparge.core.arrays import Floats
 from sparge.core.errors import InputError
+from sparge.core.uncertainty import Cause, Values, correlated, propagate
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
+_INPUTS = {
+    "mean_holdup": "mean holdup",
+    "exponent": "holdup shape",
+    "wall_parameter": "holdup shape",
+}
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,13 @@ class HoldupProfile:
     mean: float
     exponent: float = 2.0
     wall_parameter: float = 0.0
+
+    @classmethod
+    def of(cls, values: Values) -> "HoldupProfile":
+        """From `mean_holdup`, `exponent` and `wall_parameter`, which must be physical."""
+        profile = cls(*(values[name] for name in _INPUTS))
+        profile.require_physical()
+        return profile
 
     @property
     def centre(self) -> float:
@@ -86,34 +98,19 @@ class ProfileEstimate:
         variance = np.einsum("...i,ij,...j->...", slopes, self.covariance, slopes)
         return np.sqrt(np.maximum(variance, 0))
 
+    @property
+    def values(self) -> dict[str, float]:
+        """The parameters by name, as `causes` move them and `HoldupProfile.of` reads them."""
+        return dict(zip(_INPUTS, astuple(self.profile), strict=True))
+
+    @property
+    def causes(self) -> list[Cause]:
+        """The uncertainty of the mean, and that of the shape at a given mean."""
+        return correlated(_INPUTS, self.covariance)
+
     def spread(self, model: Callable[[HoldupProfile], Floats]) -> Floats:
-        """Standard uncertainty that the profile gives to the results of `model`.
-
-        The model is solved one standard deviation each way along the covariance's principal axes.
-        Where a step leaves the profiles that it accepts, the step the other way stands for both;
-        where both do, they are halved.
-        """
-        values, centre = np.array(astuple(self.profile)), model(self.profile)
-        variances, axes = np.linalg.eigh(self.covariance)
-        total = np.zeros_like(centre)
-        for step in (axes * np.sqrt(np.maximum(variances, 0))).T:
-            if step.any():
-                total += _change(model, values, step, centre) ** 2
-        return np.sqrt(total)
-
-
-def _change(
-    model: Callable[[HoldupProfile], Floats], values: Floats, step: Floats, centre: Floats
-) -> Floats:
-    for size in (1.0, 0.5, 0.25, 0.125):
-        changes = []
-        for signed in (size, -size):
-            profile = HoldupProfile(*(values + signed * step))
-            with suppress(InputError):
-                profile.require_physical()
-                changes.append((model(profile) - centre) / signed)
-        if changes:
-            # One side may lack a result, such as a bubble size, that the other has.
-            first, last = changes[0], changes[-1]
-            return np.where(np.isnan(first + last), np.fmin(first, last), (first + last) / 2)
-    return np.full_like(centre, np.nan)
+        """Standard uncertainty that the profile gives to the results of `model`."""
+        budget = propagate(
+            lambda values: {"all": model(HoldupProfile.of(values))}, self.values, self.causes
+        )
+        return budget.sd("all")

@@ -1,0 +1,58 @@
+"""A model's predictions on their way into a result file, with their uncertainty and its causes."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sparge.core.uncertainty import Budget, Cause, relative
+from sparge.io.netcdf import Result
+
+_CONDITIONS = {"gas_velocity": "gas rate", "liquid_velocity": "liquid rate", "height": "height"}
+
+
+def run_conditions(
+    settings: Mapping[str, Any], *names: str
+) -> tuple[dict[str, float], list[Cause]]:
+    """The named ones of `gas_velocity`, `liquid_velocity` and `height`, and their uncertainty."""
+    values = {name: (settings["column"] if name == "height" else settings)[name] for name in names}
+    return values, [relative(_CONDITIONS[n], n, settings["uncertainty"][n]) for n in names]
+
+
+def add_prediction(
+    result: Result, budget: Budget, name: str, dims: str = "", value: ArrayLike | None = None
+) -> None:
+    """Add `name` with `name_sd` and, if the budget has allowances, `name_model_sd`.
+
+    `value` takes the place of the budget's own, which may come from a coarser grid.
+    """
+    value = np.asarray(budget.values[name] if value is None else value, dtype=float)
+    result.add(name, value, dims, sd=budget.sd(name) + 0 * value)
+    if budget.allowances:
+        along, _, attributes = result.variables[name]
+        attributes["ancillary_variables"] += f" {name}_model_sd"
+        described = {
+            "long_name": f"allowance for the model's own error in {attributes['long_name']}",
+            "units": attributes["units"],
+        }
+        allowance = np.asarray(budget.model_sd(name) + 0 * value)
+        result.variables[f"{name}_model_sd"] = (along, allowance, described)
+
+
+def add_ranking(result: Result, budget: Budget, headlines: Iterable[str]) -> None:
+    """Rank the inputs for those of the `headlines` that the budget has, and that are uncertain."""
+    found = {name: budget.shares(name) for name in headlines if name in budget.values}
+    shares = {name: each for name, each in found.items() if sum(each.values()) > 0}
+    if not shares:
+        return
+    rows = list(shares.values())
+    inputs = sorted(rows[0], key=lambda name: -round(sum(row[name] for row in rows), 9))
+    leading = [max(inputs, key=row.__getitem__) for row in rows]
+    kinds = ["model" if name in budget.allowances else "input" for name in inputs]
+    result.labels("budget_quantity", list(shares))
+    result.labels("budget_input", inputs)
+    result.add("budget_input_kind", np.array(kinds, dtype=object), "budget_input")
+    table = [[row[name] for name in inputs] for row in rows]
+    result.add("uncertainty_share", table, "budget_quantity budget_input")
+    result.add("leading_input", np.array(leading, dtype=object), "budget_quantity")
