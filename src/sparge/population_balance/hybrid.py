@@ -193,7 +193,7 @@ def _objections(objective: Objective, best: Fit, found: HybridFit) -> tuple[str,
         said.append(f"a decay is missed by {100 * worst:.0f} % of its steady holdup, rms")
     elif (worst := found.left_out_misfit.max(initial=0)) > 1.5 * _WORST_MISFIT:
         said.append(f"a decay left out is missed by {100 * worst:.0f} % of its steady holdup, rms")
-    gains = best.residuals[np.cumsum([each.holdup.size + 1 for each in found.blocks]) - 1]
+    gains = best.residuals[np.cumsum([each.holdup.size + 2 for each in found.blocks]) - 1]
     scores = {
         "a steady holdup is missed": np.abs(gains).max(),
         "a probe's size is missed": np.abs(objective.probe_residuals(found.sizes)).max(initial=0),

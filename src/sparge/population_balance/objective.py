@@ -1,5 +1,6 @@
 """What the hybrid minimises: the misfit to decays, holdups, gas rate and probes, and weak priors."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -70,7 +71,7 @@ class Objective:
         values = dict(self.centre)
         for name, shift in zip(self.names, (point * self.scales).tolist(), strict=True):
             is_linear = name == "velocity_offset"
-            values[name] = values[name] + shift if is_linear else values[name] * np.exp(shift)
+            values[name] = values[name] + shift if is_linear else values[name] * math.exp(shift)
         return values
 
     def start(self, growth: float) -> Floats:

@@ -14,8 +14,9 @@ from sparge.population_balance.transport import predict_decay
 _BLOCKS = 70
 _USUAL_VELOCITY = 0.25
 # The transport model leaves out what merges and breaks after the shut-off. Without an allowance
-# for that, as a share of the steady holdup, a quiet record would pin down what it cannot know.
-_MODEL_ERROR = 0.02
+# for that, a quiet record would pin down what it cannot know. It shifts a front by a share of its
+# passage time, and bends it by a share of the steady holdup.
+_TIMING_SD = _MODEL_ERROR = 0.02
 _GAIN_SD = 0.05  # of one sensor's calibration against the others'
 
 
@@ -108,10 +109,12 @@ class Blocks:
         )
 
     def residuals(self, predicted: Floats) -> Floats:
-        """Whitened differences at the sensor's likeliest gain, and last that gain's own."""
-        measured, model = self.whitening @ self.holdup, self.whitening @ predicted
-        gain = (measured @ model + _GAIN_SD**-2) / (model @ model + _GAIN_SD**-2)
-        return np.append(measured - gain * model, (gain - 1) / _GAIN_SD)
+        """Whitened differences at the likeliest timing and gain, and last the scores of those."""
+        later = -self.elapsed * np.gradient(predicted, self.elapsed)
+        effects = self.whitening @ np.column_stack([_TIMING_SD * later, _GAIN_SD * predicted])
+        gap = self.whitening @ (self.holdup - predicted)
+        scores = np.linalg.solve(effects.T @ effects + np.eye(2), effects.T @ gap)
+        return np.append(gap - effects @ scores, scores)
 
     def scaled(self, predicted: Floats) -> Floats:
         """The prediction, brought to this sensor's steady holdup."""
