@@ -10,6 +10,7 @@ from sparge.core import Flag, ProfileEstimate
 from sparge.core.arrays import Floats, Integers
 from sparge.ert.pattern import Pattern
 from sparge.ert.segmentation import Segmentation
+from sparge.holdup import Observation
 
 MeanSource = Literal["profile_2d", "profile_3d", "image_2d", "image_3d", "outlines"]
 
@@ -33,12 +34,14 @@ class RingResult:
     holdup_series: Floats
     """Area mean of each frame; NaN for a frame that was left out."""
     mean_holdup: float
-    """Mean of `holdup_series`."""
+    """Mean of the steady part of `holdup_series`."""
     mean_holdup_sd: float
     """Statistical uncertainty, from noise in reference and frames and from fluctuation."""
     mean_from: MeanSource
     profile: ProfileEstimate | None
     """None if the mean is the image's, or if no gas shows on the axis."""
+    observation: Observation | None
+    """The readings as equations for `sparge.holdup.fit_jointly`; None where `profile` is."""
     phases: Segmentation | None
     """If `segment` was asked for."""
     pattern: Pattern
