@@ -112,8 +112,9 @@ def fit_hybrid(
     """Fit the parameters named in `fit`, about their values in `balance`, to all the data at once.
 
     The inlet is taken as one log-normal group. The holdup at the inlet, the offset of all
-    velocities and a dispersion coefficient are always fitted too: each can mimic a change of
-    size, so fixing one would give false confidence. `gas_velocity_sd` is relative.
+    velocities, their relative spread at one size and a dispersion coefficient are always fitted
+    too: each can mimic a change of size, so fixing one would give false confidence.
+    `gas_velocity_sd` is relative.
     """
     column, inlet = balance.column, balance.inlet
     objective = Objective(

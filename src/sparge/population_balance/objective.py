@@ -23,9 +23,10 @@ PRIOR_SD = {
     "inlet_holdup": 0.5,
     "velocity_offset": 0.1,
     "dispersion": 2.0,
+    "velocity_spread": 1.0,
 }
-ALWAYS_FITTED = ("inlet_holdup", "velocity_offset", "dispersion")
-_DISPERSION = 2e-3
+ALWAYS_FITTED = ("inlet_holdup", "velocity_offset", "dispersion", "velocity_spread")
+_DISPERSION, _VELOCITY_SPREAD = 1e-3, 0.04
 _REACH = 4.0  # The search ends so many prior deviations out.
 _STEP = 1e-4
 
@@ -61,6 +62,7 @@ class Objective:
             "inlet_holdup": column.holdup,
             "velocity_offset": max(column.liquid_velocity, self.balance.least_offset / 2),
             "dispersion": _DISPERSION,
+            "velocity_spread": _VELOCITY_SPREAD,
         }
 
     @cached_property
@@ -87,7 +89,7 @@ class Objective:
     def predict(self, point: Floats, blocks: Sequence[Blocks]) -> tuple[SizeProfile, list[Floats]]:
         values = self.values(point)
         sizes = solve_with(self.balance, values)
-        moving = values["dispersion"], values["velocity_factor"]
+        moving = values["dispersion"], values["velocity_spread"], values["velocity_factor"]
         return sizes, [each.predicted(sizes, *moving) for each in blocks]
 
     def probe_residuals(self, sizes: SizeProfile) -> Floats:

@@ -95,15 +95,18 @@ class Blocks:
             solve_triangular(factor, np.eye(len(factor)), lower=True),
         )
 
-    def predicted(self, sizes: SizeProfile, dispersion: float, velocity_factor: float) -> Floats:
-        """The model's means. Averaging over time is a blur along the column."""
+    def predicted(
+        self, sizes: SizeProfile, dispersion: float, velocity_spread: float, velocity_factor: float
+    ) -> Floats:
+        """The model's means. Averaging over time blurs a front, as does a spread of velocities."""
+        blur = np.hypot(self.spread, velocity_spread * self.elapsed)
         speed = velocity_factor * sizes.gas_flux[-1] / sizes.holdup.mean()
         return predict_decay(
             sizes,
             self.elapsed,
             self.decay.lower,
             self.decay.upper,
-            sensor_width=np.hypot(max(self.decay.sensor_width, 1e-3), speed * self.spread),
+            sensor_width=np.hypot(max(self.decay.sensor_width, 1e-3), speed * blur),
             dispersion=dispersion,
             velocity_factor=velocity_factor,
         )

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sparge.core import InputError
 from sparge.core.arrays import Floats
 from sparge.core.uncertainty import Cause, correlated, relative
 from sparge.io.netcdf import Result
@@ -22,16 +23,22 @@ _INPUTS = {
     "breakage": "breakage",
     **dict.fromkeys(("turbulence", "buoyancy", "shear"), "coalescence"),
     "inlet_holdup": "holdup",
-    **dict.fromkeys(("velocity_offset", "velocity_factor", "dispersion"), "velocity law"),
+    **dict.fromkeys(("velocity_offset", "velocity_factor"), "velocity law"),
+    **dict.fromkeys(("dispersion", "velocity_spread"), "velocity law"),
 }
 
 
 def _decays(record: "Dataset") -> list[Decay]:
-    elapsed = record.time.values - float(record.shutoff_time)
+    if "clear_level" in record:
+        raise InputError(
+            "The hybrid fits planes or sections, not the falling surface. Drop "
+            "`models.population_balance.fit`."
+        )
+    elapsed = record.time.values + record.plane_delay.values[:, None] - float(record.shutoff_time)
     per_plane = ("plane_lower", "plane_upper", "steady_holdup", "steady_holdup_sd", "decay_noise")
     shared = [float(record[name]) for name in ("noise_correlation_time", "sensor_width")]
     return [
-        Decay(elapsed, curve, *(float(record[name][index]) for name in per_plane), *shared)
+        Decay(elapsed[index], curve, *(float(record[name][index]) for name in per_plane), *shared)
         for index, curve in enumerate(record.decay.transpose("plane", "time").values)
     ]
 
@@ -86,23 +93,18 @@ def _padded(rows: Sequence[Floats]) -> Floats:
     return np.array([np.pad(row, (0, longest - row.size), constant_values=np.nan) for row in rows])
 
 
-def _name(number: int, decay: Decay) -> str:
-    heights = dict.fromkeys(f"{100 * each:.3g}" for each in (decay.lower, decay.upper))
-    return f"{number}: {' to '.join(heights)} cm"
-
-
-def add_fit(result: Result, fit: HybridFit) -> None:
+def add_fit(result: Result, fit: HybridFit, planes: Sequence[str]) -> None:
     """The curves and the diagnostics, which a rejected fit has too."""
-    result.labels("decay", [_name(n, each.decay) for n, each in enumerate(fit.blocks, start=1)])
-    result.add("block_time", _padded([each.elapsed for each in fit.blocks]), "decay block")
+    result.labels("plane", planes)
+    result.add("block_time", _padded([each.elapsed for each in fit.blocks]), "plane block")
     measured, noise = ([getattr(b, name) for b in fit.blocks] for name in ("holdup", "noise"))
-    result.add("block_holdup", _padded(measured), "decay block", sd=_padded(noise))
-    result.add("hybrid_decay", _padded(fit.fitted), "decay block")
-    result.add("hybrid_misfit", fit.misfit, "decay")
+    result.add("block_holdup", _padded(measured), "plane block", sd=_padded(noise))
+    result.add("hybrid_decay", _padded(fit.fitted), "plane block")
+    result.add("hybrid_misfit", fit.misfit, "plane")
     if fit.left_out:
-        result.add("left_out_decay", _padded(fit.left_out), "decay block")
-        result.add("left_out_misfit", fit.left_out_misfit, "decay")
-        result.add("left_out_holdup", fit.steady_left_out, "decay")
+        result.add("left_out_decay", _padded(fit.left_out), "plane block")
+        result.add("left_out_misfit", fit.left_out_misfit, "plane")
+        result.add("left_out_holdup", fit.steady_left_out, "plane")
     result.labels("hybrid_parameter", fit.names)
     result.add("prior_share", fit.prior_share, "hybrid_parameter")
     result.add("hybrid_correlation", fit.correlation, "hybrid_parameter other_parameter")
@@ -110,6 +112,7 @@ def add_fit(result: Result, fit: HybridFit) -> None:
     if fit.explains:
         sd = fit.sd
         result.add("hybrid_dispersion", fit.values["dispersion"], sd=sd["dispersion"])
+        result.add("hybrid_spread", fit.values["velocity_spread"], sd=sd["velocity_spread"])
         result.add("velocity_factor", fit.values["velocity_factor"], sd=sd.get("velocity_factor"))
     result.notes["hybrid"] = "accepted" if fit.explains else "rejected, and not used"
     result.flag(fit.flags)

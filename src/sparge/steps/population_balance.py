@@ -91,7 +91,7 @@ def compute(inputs: Inputs) -> Result:
     start = start_of(inputs, record)
     if record is not None and inputs.settings["models"]["population_balance"]["fit"]:
         fit = fitted(inputs, record, start)
-        add_fit(result, fit)
+        add_fit(result, fit, list(record.plane_name.values))
         start = after_fit(start, fit) if fit.explains else start.distrusting_the_law()
     sizes, budget = _solve(start, start.values), _budget(start)
     result.notes["inlet_source"] = start.inlet_source

@@ -66,8 +66,8 @@ def _hybrid(fit: Axes, blind: Axes, known: Axes, data: Dataset) -> None:
         if name not in data:
             axes.text(0.1, 0.5, "There is only one sensor.", transform=axes.transAxes)
             continue
-        for index, label in enumerate(data.decay_name.values):
-            one = data.isel(decay=index)
+        for index, label in enumerate(data.plane_name.values):
+            one = data.isel(plane=index)
             (line,) = axes.plot(one.block_time, one[name], label=label)
             axes.plot(one.block_time, one.block_holdup, ".", color=line.get_color(), alpha=0.6)
     fit.legend()
