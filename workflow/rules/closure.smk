@@ -8,9 +8,7 @@ rule closure:
         "logs/{run}/closure.log",
     params:
         job=wiring.job("closure"),
-    resources:
-        mem_mb=wiring.demand("closure", 1000),
-        runtime=wiring.demand("closure", 10),
+    localrule: True
     conda:
         ENVIRONMENT
     shell:
