@@ -191,7 +191,10 @@ def average_field(
     sums, times, levels, faces = [], [], [], None
     counted, beyond, reach, weighted = 0, 0, 0.0, True
     for snapshot in snapshots:
-        xi, wanted = np.linalg.norm(snapshot.across, axis=1) / radius, _at_heights(snapshot, heights)
+        xi, wanted = (
+            np.linalg.norm(snapshot.across, axis=1) / radius,
+            _at_heights(snapshot, heights),
+        )
         levels += [] if snapshot.z is None else [snapshot.z.min(), snapshot.z.max()]
         used = wanted & (xi <= _WALL)
         counted, beyond = counted + int(wanted.sum()), beyond + int((wanted & ~used).sum())

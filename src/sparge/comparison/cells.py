@@ -1,5 +1,7 @@
 """Sizes and centroids of the cells of a mesh, with their corners in the order of VTK."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from sparge.core.arrays import Floats
@@ -36,3 +38,17 @@ def measure_cells(corners: Floats, dimension: int) -> tuple[Floats, Floats]:
         size = np.abs(parts.sum(axis=1))
     whole = np.where(size > 0, parts.sum(axis=1), 1.0)
     return size, middle + np.einsum("ct,ctk->ck", parts, centres) / whole[:, None]
+
+
+def measure_polyhedra(corners: Floats) -> tuple[Floats, Floats]:
+    """Likewise for cells of any shape, each taken as the convex hull of its corners."""
+    from scipy.spatial import ConvexHull, QhullError
+
+    sizes, centres = np.zeros(len(corners)), corners.mean(axis=1)
+    for cell, local in enumerate(corners - centres[:, None]):
+        with suppress(QhullError):  # A flat cell has no volume.
+            triangles = local[ConvexHull(local).simplices]
+            parts = np.abs(np.linalg.det(triangles)) / 6
+            sizes[cell] = parts.sum()
+            centres[cell] += parts @ triangles.sum(axis=1) / (4 * sizes[cell])
+    return sizes, centres

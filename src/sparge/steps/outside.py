@@ -50,7 +50,9 @@ def _heights(inputs: Inputs, named: Mapping[str, Any]) -> tuple[float, float] | 
 
 
 def _average(inputs: Inputs, named: Mapping[str, Any]) -> FieldAverage:
-    place = Placement(inputs.radius, named["vertical"], named["centre"] or (0, 0, 0), named["times"])
+    place = Placement(
+        inputs.radius, named["vertical"], named["centre"] or (0, 0, 0), named["times"]
+    )
     heights, source = _heights(inputs, named), TableSource.of(named)
 
     def snapshots() -> Iterator[Snapshot]:

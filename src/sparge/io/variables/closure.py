@@ -31,7 +31,9 @@ VARIABLES = {
     "check_name": Variable("name of the closure check", ""),
     "closure_deviation": Variable("found less expected, in standard uncertainties"),
     "closure_met": Variable("1 if the balance closes within 3 standard uncertainties, else 0"),
-    "closure_independent": Variable("1 if the check is a test, 0 if it was made or fitted to close"),
+    "closure_independent": Variable(
+        "1 if the check is a test, 0 if it was made or fitted to close"
+    ),
     **{
         name: variable
         for kind, (found, expected, unit) in BALANCES.items()
