@@ -10,6 +10,7 @@ from sparge.io.atomic import write_text
 from sparge.io.sheets import write_sheet
 from sparge.report.outcome import Outcome
 from sparge.report.page import render_page
+from sparge.steps.salvage import salvage
 
 
 def write_report(plan: Plan, threads: int = 1) -> Outcome:
@@ -17,7 +18,7 @@ def write_report(plan: Plan, threads: int = 1) -> Outcome:
 
     An outdated result that could not be redone is removed, so that none can pass for current.
     """
-    outcome = Outcome.of(plan, survey(plan))
+    outcome = Outcome.of(plan, salvage(survey(plan)))
     outdated = [each.job.output for each in outcome.missing]
     for path in (*REPORT_STAMPS.glob("*"), REPORT, SUMMARY, *outdated):
         path.unlink(missing_ok=True)
