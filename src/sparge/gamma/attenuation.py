@@ -46,9 +46,11 @@ class Reconstruction:
 
     @property
     def is_penalised(self) -> bool:
+        """Whether this is the default method, and not a published baseline."""
         return self.method == "penalised"
 
     def grid(self, radius: float) -> Grid:
+        """The pixels across a bore of `radius` (m)."""
         require_positive(radius=radius)
         return Grid(radius, self.pixels or (64 if self.is_penalised else 40))
 
@@ -60,7 +62,11 @@ class Reconstruction:
         start: float,
         density: Floats | None = None,
     ) -> Solution:
-        """The flat image. Only the published methods `start` anywhere, or ignore `density`."""
+        """The flat image that explains the `counts` on rays of the given `lengths` (m).
+
+        The published methods begin from a uniform `start` (1/m) and give attenuations. The
+        penalised one needs no start, and gives each pixel's attenuation over its `density`.
+        """
         if lengths.shape[0] < _FEWEST_RAYS:
             raise InputError(
                 f"Only {lengths.shape[0]} good rays cross the image, which needs {_FEWEST_RAYS}. "
@@ -78,7 +84,7 @@ class Reconstruction:
         net, steps = np.maximum(counts.counted - counts.background, 0), self.iterations
         steps = steps or _USUAL_ITERATIONS
         values = _PUBLISHED[self.method](lengths, counts.blank, net, start, steps)
-        return Solution(values, np.nan, steps)
+        return Solution(values, lengths @ values, np.nan, steps)
 
 
 @dataclass(frozen=True)
@@ -111,7 +117,7 @@ def solution_flags(solution: Solution, grid: Grid, lengths: csr_array) -> list[F
 
 
 def uniform_start(lengths: csr_array, counts: Counts) -> float:
-    """A rough mean attenuation, which is positive."""
+    """A rough mean attenuation in 1/m, which is positive."""
     net = np.maximum(counts.counted - counts.background, 0.5)
     return max(float(np.log(counts.blank / net).sum() / lengths.sum()), 1e-6)
 
@@ -141,7 +147,7 @@ def reconstruct_attenuation(
         lengths = grid.lengths(rays[used])
         counts = Counts(scan.counts[used], blank[used], background[used])
         solution = how.solve(grid, lengths, counts, uniform_start(lengths, counts))
-        expected = counts.net(lengths @ solution.values) + counts.background
+        expected = counts.net(solution.depth) + counts.background
         # The most likely zero is still a fault if the whole scan would rarely hold one like it.
         faulty = (counts.counted == 0) & (expected > ZERO_IS_A_FAULT_ABOVE + np.log(used.sum()) / 2)
         if not faulty.any():
