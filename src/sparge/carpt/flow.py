@@ -24,7 +24,8 @@ class FlowField:
     the heights `developed`. A visit is one step from a sample to the next. `occupancy` is the time
     spent in a cell over its share of the volume. `net_flux` (m/s) is the area mean of velocity
     times liquid fraction, and `liquid_occupancy` (r) what the holdup would give; both are None
-    without a holdup. `flags` include those of the `turbulence`.
+    without a holdup. `centre_velocity` is the profile's value on the axis. `flags` include those of
+    the `turbulence`.
     """
 
     r: Floats
@@ -39,6 +40,7 @@ class FlowField:
     axial_velocity_profile: Floats
     axial_velocity_profile_sd: Floats
     profile_visits: Integers
+    centre_velocity: Estimate
     occupancy: Estimate
     occupancy_profile: Estimate
     liquid_occupancy: Floats | None
@@ -116,6 +118,7 @@ def mean_flow(
         axial_velocity_profile=velocity.value[-1, :, 2],
         axial_velocity_profile_sd=velocity.sd[-1, :, 2],
         profile_visits=visits[-1],
+        centre_velocity=jackknife(_on_axis(velocities[:, -1, :, 2], missing[-1]), widening[-1, 0]),
         occupancy=jackknife(field / cells.areas, overall),
         occupancy_profile=occupancy_profile,
         liquid_occupancy=even,
@@ -124,6 +127,21 @@ def mean_flow(
         developed=developed,
         flags=tuple(flags),
     )
+
+
+def _on_axis(profiles: Floats, missing: Booleans) -> Floats:
+    """The innermost ring's mean, carried to the axis, for each of the `profiles` (profile, ring).
+
+    The curvature is that of a parabola through the rings within half the radius. The parabola's own
+    value on the axis would scatter less, but read low wherever the profile is more pointed.
+    """
+    rings = np.flatnonzero(~missing[: max(missing.size // 2, 2)])
+    if rings.size < 2:
+        return profiles[:, 0]
+    areas, squares = 2 * rings + 1, (rings**2 + (rings + 1) ** 2) / 2  # in widths of a ring
+    offsets = squares - np.average(squares, weights=areas)
+    slopes = profiles[:, rings] @ (areas * offsets) / (areas @ offsets**2)
+    return profiles[:, 0] - slopes / 2
 
 
 @compiled()

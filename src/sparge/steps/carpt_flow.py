@@ -36,7 +36,7 @@ def _add_means(result: Result, flow: FlowField) -> None:
     result.add("visits", flow.visits, "z r")
     profile = Estimate(flow.axial_velocity_profile, flow.axial_velocity_profile_sd)
     _add(result, "axial_velocity_profile", profile, "r")
-    _add(result, "centre_axial_velocity", profile[0])
+    _add(result, "centre_axial_velocity", flow.centre_velocity)
     result.add("developed_from", flow.developed[0])
     result.add("developed_to", flow.developed[1])
     _add(result, "occupancy", flow.occupancy, "z r")
