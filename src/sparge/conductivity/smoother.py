@@ -23,6 +23,9 @@ _HINGE = 0.3
 _SETTLING = 4
 _LONGEST_RUN = 12  # blocks of readings that bubbles may hold down without a break
 _JUMP_EVIDENCE = 8.0  # gain in log-likelihood
+_FRONT_WIDTHS = (8, 13, 20, 30)  # the front's length over each width that is tried on it
+_FRONT_EVIDENCE, _PER_FREEDOM = 4.0, 1.5  # the gain that such a trial needs, and for each parameter
+_LIFTS = 5
 _START = 0.15  # the peak's least width, as a share of the readings' scatter
 _COOL = 0.6  # its fall in each round
 _NARROW = 0.55  # the first width, as a share of the envelope's
@@ -131,6 +134,50 @@ def _cross_validated(
     return max(trials, key=lambda trial: trial[0])[1:]
 
 
+def _from_below(problem: _Problem, curve: _Curve, front: slice, width: float) -> _Curve:
+    """The curve fitted anew on the knots of the `front`, from the highest reading so far.
+
+    At first each reading above it counts as wet, so that it cannot come to rest on bubbles.
+    """
+    knots, values, widths = problem.knots, curve.values.copy(), curve.width.copy()
+    highest = np.full(values.size, values[front.start])
+    np.maximum.at(highest, knots.left, problem.readings)
+    values[front] = np.maximum.accumulate(highest[front])
+    widths[front] = np.minimum(widths[front], width)
+    ceiling = np.where((knots.left >= front.start) & (knots.left < front.stop), 0, np.inf)
+    for _ in range(_LIFTS):
+        residual = np.minimum(problem.readings - knots.at_samples(values), ceiling)
+        weight, shortfall = problem.dropouts.weigh(residual)
+        values = knots.fit(problem.readings + shortfall, weight, problem.stiffness(widths), values)
+    return problem.refit(_Curve(values, widths, curve.used), None, 3)
+
+
+def _with_front(problem: _Problem, curve: _Curve) -> _Curve:
+    """Fit the rise to the peak afresh, and keep that if the readings are clearly more likely.
+
+    A stiff curve can span the foot of a steep front and take it for bubbles. No small step leads
+    down from there, since bubbles explain any reading below the curve.
+    """
+    knots, top = problem.knots, int(curve.values.argmax())
+    rise = curve.values[: top + 1] - curve.values[: top + 1].min()
+    if not rise[-1] > np.ptp(curve.values) / 2:
+        return curve
+    foot, shoulder = (int(np.flatnonzero(rise <= share * rise[-1])[-1]) for share in (0.1, 0.9))
+    length = shoulder - foot + 1
+    front = slice(max(foot - length // 2, 0), min(shoulder + length // 2, top) + 1)
+    near = (knots.left >= front.start - length) & (knots.left < front.stop + length)
+
+    def merit(each: _Curve) -> float:
+        residual = problem.readings - knots.at_samples(each.values)
+        freedom = np.sum(1 / each.width[front]) / 8**0.5  # the trace of the spline's hat matrix
+        return float(problem.dropouts.log_likelihood(residual)[near].sum() - _PER_FREEDOM * freedom)
+
+    widths = np.maximum(length / np.array(_FRONT_WIDTHS), NARROWEST)
+    trials = [_from_below(problem, curve, front, width) for width in widths]
+    best = max(trials, key=merit)
+    return best if merit(best) > merit(curve) + _FRONT_EVIDENCE else curve
+
+
 def _climb(
     readings: Readings,
     knots: Knots,
@@ -177,7 +224,8 @@ def _climb(
         start.used,
     )
     likelihood = dropouts.log_likelihood(values - _held_out(knots, folds)).sum()
-    return problem.refit(whole, None, 6), problem, float(likelihood)
+    whole = problem.refit(whole, None, 6)
+    return _with_front(problem, whole) if adapt else whole, problem, float(likelihood)
 
 
 def _without_valleys(curve: Floats, reach: int, knots: Knots) -> Floats:
