@@ -18,10 +18,14 @@ _POOR_FIT = 0.03  # RMS misfit beyond the noise, as a share of the peak's height
 
 @dataclass(frozen=True)
 class DispersionFit:
-    """Area, mean time and Peclet number, in that order, and their standard uncertainties."""
+    """Area, mean time and Peclet number, in that order, and their standard uncertainties.
+
+    `response` is as in `Moments`.
+    """
 
     values: Floats
     sd: Floats
+    response: Floats
     flags: tuple[Flag, ...]
 
     def __call__(self, time: Floats) -> Floats:
@@ -68,7 +72,7 @@ def fit_dispersion(
     body = body if body.sum() >= 4 else np.ones_like(body)
     unexplained = noise_density(times[body], misses[body], fitted=3)
     density = np.where(where, np.maximum(density, unexplained), density)
-    sd = np.array([spread(row, time, density, baseline.wander) for row in influence])
+    sd = np.array([spread(row, time, density) for row in influence])
     # As for the moments, half of the correction for a drift is in doubt.
     sd = np.hypot(sd, 0.5 * response @ (baseline(time) - baseline.level))
 
@@ -78,7 +82,7 @@ def fit_dispersion(
         flags.append(_poor_fit(rms))
     if fit.at_bound[2] or not 5 * PECLET_RANGE[0] < best[2] < 0.99 * PECLET_RANGE[1]:
         flags.append(_at_bound(best[2]))
-    return DispersionFit(best, sd, tuple(flags))
+    return DispersionFit(best, sd, response, tuple(flags))
 
 
 def _quiet(baseline: Baseline, time: Floats, rise: Floats) -> float:

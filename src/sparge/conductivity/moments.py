@@ -18,11 +18,13 @@ _ALLOWANCE_PER_HEIGHT = 0.3
 class Moments:
     """Area, mean time and variance, in that order, and their standard uncertainties.
 
+    `response` holds their derivatives with respect to each point of the rise.
     The trace is integrated up to `end`. `extrapolated` is the share of the area after that.
     """
 
     values: Floats
     sd: Floats
+    response: Floats
     extrapolated: float
     end: float
 
@@ -60,10 +62,10 @@ def pulse_moments(
 
     reach = (end - decay.start) / scale
     slopes = np.column_stack([np.exp(-reach) * unit, last * (reach * unit + stretch)])
-    influence = to_central @ (kernel + slopes @ decay.influence)
-    influence -= np.outer(influence.sum(axis=1), baseline.influence)
+    response = to_central @ (kernel + slopes @ decay.influence)
+    influence = response - np.outer(response.sum(axis=1), baseline.influence)
     sd = np.hypot(
-        [spread(row, time, density, baseline.wander) for row in influence],
+        [spread(row, time, density) for row in influence],
         (_DECAY_ALLOWANCE + _ALLOWANCE_PER_HEIGHT * last) * last * to_central @ stretch,
     )
     # Where the whole tail and its last part lead to different ends, it is not one exponential.
@@ -74,7 +76,7 @@ def pulse_moments(
     # A drift may as well have come at once as evenly: allow half of the correction.
     sd = np.hypot(sd, 0.5 * to_central @ kernel @ (baseline(time) - baseline.level))
     values = np.array([area, mean, second / area - mean**2])
-    return Moments(values, sd, float(last * scale / area), float(end))
+    return Moments(values, sd, response, float(last * scale / area), float(end))
 
 
 def plain_moments(time: Floats, rise: Floats, baseline: Baseline) -> Moments:
@@ -93,7 +95,7 @@ def plain_moments(time: Floats, rise: Floats, baseline: Baseline) -> Moments:
 
     values = central(rise)
     sd = np.abs(central(rise + baseline(time) - baseline.level) - values) / 2
-    return Moments(values, sd, 0.0, float(time[-1]))
+    return Moments(values, sd, np.zeros((3, time.size)), 0.0, float(time[-1]))
 
 
 def _beyond(end: Floats, decay_time: float) -> Floats:

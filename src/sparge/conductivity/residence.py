@@ -36,7 +36,7 @@ from sparge.conductivity.series import (
     white_noise,
 )
 from sparge.conductivity.tail import Baseline, find_baseline, spread, tail_start
-from sparge.conductivity.wander import with_wander
+from sparge.conductivity.wander import find_wander
 from sparge.core.arrays import Floats
 from sparge.core.errors import require_positive
 from sparge.core.flags import Flag
@@ -205,33 +205,36 @@ def _analyse(
     baseline = find_baseline(time, scaled, quiet, tail, noise.smoothed / pulse.height**2)
     rise = scaled - baseline(time)
     baseline = replace(baseline, white_density=noise.white / pulse.height**2)
-    baseline = with_wander(baseline, time, rise, quiet, tail, noise.resolution / pulse.height)
     level = pulse.level + pulse.height * baseline.level
-    # Dropouts scale with the conductance, so the noise may grow with the signal.
+    # Dropouts and warming scale with the conductance, so errors may grow with the signal.
     growth = pulse.height / level if level > 0.3 * pulse.height else 0.0
-    density = baseline.noise_density * (1 + growth * np.maximum(rise, 0)) ** 2
+    gain = 1 + growth * np.maximum(rise, 0)
+    density = baseline.noise_density * gain**2
     first = time[max(int(np.searchsorted(time, max(foot, 0.0) if quiet.any() else 0.0)) - 1, 0)]
     moments = pulse_moments(time, rise, tail, baseline, density, min(first, time[~quiet][0]))
     if baseline.settles_at > 0.1 or moments.extrapolated > _MOST_EXTRAPOLATED:
         return replace(bare, flags=(*early, no_moments_flag()))
-    vague = moments.sd[0] > moments.values[0] / 2 and not baseline.wander
+    resolution = noise.resolution / pulse.height
+    wander = find_wander(baseline, time, rise, quiet, tail, gain=gain, resolution=resolution)
+    flags = (*baseline.flags, *wander.flags)
+    vague = moments.sd[0] > moments.values[0] / 2 and not wander.flags
     if vague or not (moments.values > 0).all():
-        return replace(bare, flags=(*early, *unfinished, *baseline.flags, unresolved_flag()))
+        return replace(bare, flags=(*early, *unfinished, *flags, unresolved_flag()))
     if moments.extrapolated > 0.05 and moments.end == time[-1] and not unfinished:
         unfinished = [long_tail_flag(moments.extrapolated)]
 
     fit = fit_dispersion(time, rise, moments, baseline, density)
-    flags = (*early, *unfinished, *baseline.flags)
+    fit = replace(fit, sd=wander.widen(fit.sd, fit.response))
+    moments = replace(moments, sd=wander.widen(moments.sd, moments.response))
     result = _assembled(clock, logged, trace, pulse, baseline, moments, fit)
-    level_variance = spread(baseline.influence, time, density) ** 2 + baseline.wander * np.sqrt(
-        moments.values[2]
-    )
+    level_sd = np.array([spread(baseline.influence, time, density)])
+    level_sd = wander.widen(level_sd, moments.response[:1] / moments.response[0].sum())
     return replace(
         result,
-        baseline_sd=float(np.sqrt(level_variance) * pulse.height),
+        baseline_sd=float(level_sd[0] * pulse.height),
         peak_height=float(rise.max() * pulse.height),
         peak_time=float(time[rise.argmax()]),
-        flags=(*flags, *fit.flags),
+        flags=(*early, *unfinished, *flags, *fit.flags),
     )
 
 

@@ -40,9 +40,8 @@ class Baseline:
     `noise_density` is the variance of the trace's mean over a stretch times the stretch's length,
     in signal² s, which allows for correlated noise. `settles_at` is the tail's own asymptote less
     the baseline, where the record shows one, and otherwise zero. `calm_density` is the noise
-    density without what is only the tail's departure from an exponential. `wander` is the rate,
-    in signal²/s, at which the variance of the baseline's own random walk grows, and
-    `white_density` the noise density that the filter or the raw readings show.
+    density without what is only the tail's departure from an exponential. `white_density` is the
+    noise density that the filter or the raw readings show.
     """
 
     level: float
@@ -52,7 +51,6 @@ class Baseline:
     slope: float = 0.0
     anchor: float = 0.0
     settles_at: float = 0.0
-    wander: float = 0.0
     white_density: float = 0.0
     flags: tuple[Flag, ...] = ()
 
@@ -102,11 +100,9 @@ def noise_density(time: Floats, residual: Floats, *, fitted: int) -> float:
     return float(np.sum(sums**2 / durations) / (blocks - fitted))
 
 
-def spread(influence: Floats, time: Floats, density: Floats | float, wander: float = 0.0) -> float:
-    """The standard deviation of an estimate with this influence, from noise and a random walk."""
-    weights = trapezoid_weights(time)
-    walk = wander * np.sum(np.cumsum(influence) ** 2 * weights)
-    return float(np.sqrt(np.sum(influence**2 * density / weights) + walk))
+def spread(influence: Floats, time: Floats, density: Floats | float) -> float:
+    """The standard deviation that noise gives an estimate with this influence."""
+    return float(np.sqrt(np.sum(influence**2 * density / trapezoid_weights(time))))
 
 
 def tail_start(pulse: Pulse) -> float:
@@ -167,11 +163,7 @@ def find_baseline(
     settled = decays > 6 and shift < 0.1
     if abs(shift) < 2e-3 or not (settled or shift < -3 * early_sd):
         settles_at = gap if decays > 3 else 0.0
-        # Whether a slower tail or the baseline holds the end up, the record cannot tell.
-        wander = max(settles_at**2 - left**2, 0) / (time[-1] - float(early @ time))
-        return Baseline(
-            level, influence, density, early_density, settles_at=settles_at, wander=wander
-        )
+        return Baseline(level, influence, density, early_density, settles_at=settles_at)
     anchor = float(early @ time)
     flag = Flag(
         "baseline_drift",

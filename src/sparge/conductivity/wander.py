@@ -1,74 +1,159 @@
-"""A baseline that wanders as slowly as the pulse passes, judged from the quiet stretches."""
+"""What the baseline may have done under the pulse, given what it does before and after it.
 
-from dataclasses import replace
+The baseline is either steady or a Gaussian process: a straight drift, a random walk or a smooth
+wander, of any size. Each is weighted by its likelihood in the quiet stretches and the low tail, so
+a movement that those are too short to rule out still counts.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import isotonic_regression
-from scipy.special import chdtrc
+from scipy.optimize import brentq
+from scipy.special import ndtr, softmax
 
 from sparge.conductivity.series import trapezoid_weights
 from sparge.conductivity.tail import Baseline, fit_decay
-from sparge.core.arrays import Booleans, Floats
+from sparge.core.arrays import Booleans, Floats, Integers
 from sparge.core.flags import Flag
 
-_SETTLED = 0.05  # of the peak's height: below this a tail is as good as exponential
-_SUSPECTED, _CERTAIN = 0.1, 1e-3  # chances that noise alone explains the steps
+_CELLS, _QUIET_CELLS = 40, 6
+_SIZES = np.geomspace(1e-4, 0.1, 16)  # of the peak's height; all as likely beforehand
+_MEMORIES = (1 / 30, 1 / 10, 1 / 3)  # of the record's length
+_STEADY = 0.5  # the chance of a steady baseline, beforehand
+_LOW = 0.1  # of the peak's height: below this a tail is an exponential times a parabola
+_TAIL_MISFIT, _LEAST_NOISE = 2e-3, 1e-5  # of the tail's own height; of the peak's
 _NEGLIGIBLE = 2e-3  # of the peak's height
+_REACH = 1.96
 
 
-def _steps(time: Floats, values: Floats, span: float) -> list[tuple[float, float]]:
-    """The change between the means of neighbouring blocks of about `span`, and their length."""
-    if time.size < 8:
-        return []
-    count = int(np.clip(np.ptp(time) / span, 2, time.size // 4))
-    means = [float(block.mean()) for block in np.array_split(values, count)]
-    return [(step, float(np.ptp(time)) / count) for step in np.diff(means)]
+@dataclass(frozen=True)
+class Wander:
+    """Hypotheses on the error of the subtracted baseline, in cells of the record.
+
+    Each has a `chance`, a `mean` error, and an `excess` of covariance over a steady baseline's.
+    `cell` is that of each point, and `gain` the factor by which the error grows on the pulse.
+    """
+
+    cell: Integers
+    gain: Floats
+    chance: Floats
+    mean: Floats
+    excess: Floats
+    flags: tuple[Flag, ...]
+
+    def widen(self, sd: Floats, influence: Floats) -> Floats:
+        """Uncertainties that allow for the wander, for estimates with these rows of `influence`.
+
+        The error is a mixture with long tails, so its 95 % interval is found, and divided by 1.96.
+        """
+        rows = np.array([np.bincount(self.cell, row * self.gain) for row in influence])
+        added = np.einsum("qi,hij,qj->qh", rows, self.excess, rows)
+        scales = np.sqrt(sd[:, None] ** 2 + np.maximum(added, 0))
+        each = zip(rows @ self.mean.T, scales, strict=True)
+        return np.array([_half_width(self.chance, *parts) for parts in each]) / _REACH
 
 
-def with_wander(
+def _half_width(chance: Floats, mean: Floats, sd: Floats) -> float:
+    """That of the interval about zero which holds 95 % of a mixture of normal distributions."""
+    top = float(np.max(np.abs(mean) + 3 * sd))
+    if not 0 < top < np.inf:
+        return top
+    mean, sd = mean / top, np.maximum(sd / top, 1e-12)
+
+    def lacking(half: float) -> float:
+        return float(chance @ (ndtr((half - mean) / sd) - ndtr((-half - mean) / sd)) - 0.95)
+
+    return top * float(brentq(lacking, 0, 1))
+
+
+def _cells(time: Floats, quiet: Booleans, low: Booleans) -> Integers:
+    """Even cells, shorter where the baseline is seen only briefly, and none across a border."""
+    length = np.ptp(time) / _CELLS
+    early = (
+        np.clip(np.ptp(time[quiet]) / _QUIET_CELLS, length / 4, length) if quiet.any() else length
+    )
+    cell, parts = np.zeros(time.size, dtype=np.intp), np.flatnonzero(np.diff(quiet + 2 * low)) + 1
+    for part in np.split(np.arange(time.size), parts):
+        count = max(round(np.ptp(time[part]) / (early if quiet[part[0]] else length)), 1)
+        cell[part] = cell.max() + 1 + np.arange(part.size) * count // part.size
+    return np.unique(cell, return_inverse=True)[1]
+
+
+def _covariances(place: Floats) -> Floats:
+    """(hypothesis, cell, cell), for cells at `place` from 0 to 1. The first is the steady one."""
+    apart = np.abs(np.subtract.outer(place, place))
+    smooth = [(1 + apart / memory) * np.exp(-apart / memory) for memory in _MEMORIES]
+    shapes = np.array([np.outer(place, place), np.minimum.outer(place, place), *smooth])
+    scaled = np.multiply.outer(_SIZES**2, shapes).reshape(-1, *apart.shape)
+    return np.concatenate([np.zeros((1, *apart.shape)), scaled])
+
+
+def _condition(
+    prior: Floats, seen: Booleans, values: Floats, others: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Each hypothesis's chance, mean and covariance, given the `values` in the cells `seen`.
+
+    `others` is the covariance of all that those hold besides the baseline.
+    """
+    cross = prior[:, seen]
+    root = np.linalg.cholesky(cross[:, :, seen] + others)
+    gain, white = np.linalg.solve(root, cross), np.linalg.solve(root, values[:, None])[..., 0]
+    logs = -np.sum(white**2, axis=1) / 2 - np.log(np.diagonal(root, axis1=1, axis2=2)).sum(axis=1)
+    logs[0] += np.log((len(prior) - 1) * _STEADY / (1 - _STEADY))
+    return softmax(logs), np.einsum("hs,hsc->hc", white, gain), prior - gain.mT @ gain
+
+
+def find_wander(
     baseline: Baseline,
     time: Floats,
     rise: Floats,
     quiet: Booleans,
     tail: Booleans,
+    *,
+    gain: Floats,
     resolution: float,
-) -> Baseline:
-    """The baseline, with the random walk that its `quiet` points and the settled `tail` show.
+) -> Wander:
+    """Weigh the hypotheses by the `quiet` points and the low part of the `tail`.
 
-    `rise` is in units of the peak's height, as is the converter's `resolution`.
-    Steps that are shorter than the pulse are scaled up to its length with the power 3/4, halfway
-    between a random walk and a steady drift.
+    `rise` is the trace less the `baseline`. It and the converter's `resolution` are in units of
+    the peak's height.
     """
-    white = baseline.white_density
-    span = max(float(np.sum(trapezoid_weights(time) * rise)), float(np.median(np.diff(time))))
-    found = _steps(time[quiet], rise[quiet], span / 2)
     decay = fit_decay(time, rise, tail, free_floor=False)
-    settled = tail & (decay(np.maximum(time, decay.start)) < _SETTLED)
-    if settled.sum() >= 8 and np.ptp(time[settled]) > span:
-        # A tail falls and flattens; only what goes against that is the baseline's.
-        found += _unlike_a_tail(_steps(time[settled], rise[settled], span / 2))
-    if not (found and white > 0):
-        return baseline
-    step, length = np.transpose(found)
-    noise = 2 * white / length + resolution**2 / 6  # A steady reading may rest on either level.
-    chance = chdtrc(step.size, np.sum(step**2 / noise))
-    rates = (step**2 - noise) / (2 / 3 * length) * np.sqrt(np.maximum(span / length, 1))
-    wander = max(float(rates.mean()), baseline.wander)
-    if chance > _SUSPECTED:
-        return baseline
-    size = (wander * span) ** 0.5
+    height = decay(np.maximum(time, decay.start))
+    low = tail & (height < _LOW) & ~quiet
+    cell, weights = _cells(time, quiet, low), trapezoid_weights(time)
+    lengths = np.bincount(cell, weights)
+
+    def means(values: Floats) -> Floats:
+        return np.bincount(cell, weights * values) / lengths
+
+    seen, subtracted = means(1.0 * (quiet | low)) > 0.5, means(baseline(time) - baseline.level)
+    since = (time - time[low.argmax()]) / decay.decay_time
+    shapes = np.array([means(low * height * since**power) for power in range(3)])[:, seen]
+    noise = (baseline.white_density or baseline.calm_density) / lengths[seen]
+    # A steady reading may rest on either of a converter's levels.
+    noise += resolution**2 / 12 + _LEAST_NOISE**2 + (_TAIL_MISFIT * shapes[0]) ** 2
+    prior = _covariances(means(time - time[0]) / np.ptp(time)) + _SIZES[-1] ** 2  # and any level
+    values = (means(rise) + subtracted)[seen] - shapes[0]
+    chance, mean, covariance = _condition(prior, seen, values, np.diag(noise) + shapes.T @ shapes)
+    flags = _flags(
+        chance,
+        float(
+            np.sqrt(
+                chance @ np.average((mean - np.average(mean, 1, lengths)[:, None]) ** 2, 1, lengths)
+            )
+        ),
+    )
+    mean -= subtracted
+    mean[0] *= baseline.slope != 0  # A steady baseline's error is in the noise's share already.
+    return Wander(cell, gain, chance, mean, covariance - covariance[0], flags)
+
+
+def _flags(chance: Floats, size: float) -> tuple[Flag, ...]:
     flag = Flag(
         "baseline_wander",
-        f"Away from the pulse the baseline moves by about {size:.1%} of the peak's height in the "
-        "time that the pulse takes to pass. The uncertainties allow for that.",
+        f"Away from the pulse the baseline moves by about {size:.1%} of the peak's height (RMS). "
+        "The uncertainties allow for that.",
         "Keep the temperature and the gas flow steady, or log the `temperature`; use more tracer.",
     )
-    flags = (flag,) * bool(chance < _CERTAIN and size > _NEGLIGIBLE)
-    return replace(baseline, wander=wander, flags=baseline.flags + flags)
-
-
-def _unlike_a_tail(steps: list[tuple[float, float]]) -> list[tuple[float, float]]:
-    """What is left of the steps after the closest series of ever smaller falls."""
-    changes = np.array([step for step, _ in steps])
-    left = changes - np.minimum(isotonic_regression(changes).x, 0)
-    return [(float(step), length) for step, (_, length) in zip(left, steps, strict=True)]
+    return (flag,) * bool(chance[0] < 1e-3 and size > _NEGLIGIBLE)
