@@ -32,8 +32,8 @@ _RECORDERS: dict[str, Callable[[rig.Truth, rig.Rng], rig.Settings]] = {
 }
 # The sections that each chain needs.
 CHAINS = {
-    "holdup": INSTRUMENTS,
-    "recirculation": INSTRUMENTS,
+    "holdup": (*INSTRUMENTS, "carpt"),
+    "recirculation": (*INSTRUMENTS, "carpt"),
     "carpt": ("carpt",),
     "tracer": ("conductivity",),
 }
@@ -55,13 +55,14 @@ def _write_campaign(seed: int, number: int, chains: Sequence[str]) -> rig.Truth:
     """Each instrument has its own random stream, so the choice of chains changes no record."""
     first, *streams = np.random.default_rng([seed, number]).spawn(1 + len(_RECORDERS))
     truth = rig.draw_truth(first)
+    for folder in ("config", "raw_data"):
+        Path(folder).mkdir()
     run = rig.conditions(truth, first)
     for (section, record), rng in zip(_RECORDERS.items(), streams, strict=True):
         if any(section in CHAINS[chain] for chain in chains):
             run[section] = record(truth, rng)
     if "recirculation" in chains:
         run["models"] = {"recirculation": {}}
-    Path("config").mkdir()
     Path("config/config.yaml").write_text(json.dumps({"runs": {_RUN: run}}, indent=1))
     return truth
 

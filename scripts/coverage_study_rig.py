@@ -42,13 +42,13 @@ REALIGNMENT = 3e-4  # m, of each scan
 SOURCE_DRIFT = 0.004  # of each scan's count rate
 
 RING_HEIGHTS = (0.7, 1.2)  # m
-WARMER, WARMER_SD = 0.5, 1.0  # K, the gassed liquid over its reference
+WARMER, WARMER_SD = 0.2, 0.4  # K, the gassed liquid over its reference
 MISPLACEMENT = 5e-4  # m, of each electrode round the wall
 CHANNEL_DRIFT = 0.003  # of each electrode's gain, since the reference
 
 TAP_HEIGHTS = (0.45, 0.95, 1.45)  # m
-TAP_PLACE = 3.5e-3  # m
-TAP_ZERO = 50.0  # Pa, of each transmitter
+TAP_PLACE = 1.75e-3  # m
+TAP_ZERO = 25.0  # Pa, of each transmitter
 WALL_SHEAR = (0.0, 2.0)  # Pa, of the liquid that falls along the wall
 
 LEAD, RECORD = (30.0, 120.0), (5.0, 8.0)  # s before the injection; mean times after it
@@ -141,7 +141,7 @@ def record_gamma(truth: Truth, rng: Rng) -> Settings:
         )
         table = {"offset [m]": offsets, "counts": scan.counts.astype(int)}
         files[state] = _save(f"gamma_{state}.csv", table)
-    return files
+    return files | {"height": f"{height} m"}
 
 
 def _rings(truth: Truth, rng: Rng) -> Iterator[Settings]:
@@ -160,8 +160,8 @@ def _rings(truth: Truth, rng: Rng) -> Iterator[Settings]:
             volts = record(
                 truth.at(height), plates, ring_height=height, frames=30, gains=factor, rng=rng
             )
-            table = {f"V{n} [V]": readings for n, readings in enumerate(volts.T, 1)}
-            ring[key] = _save(f"ert_{key}_{number}.csv", table)
+            ring[key] = f"raw_data/ert_{key}_{number}.npy"  # far quicker to read than a wide table
+            np.save(ring[key], volts)
         yield ring
 
 
