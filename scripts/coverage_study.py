@@ -17,7 +17,7 @@ from functools import partial
 import numpy as np
 from coverage_study_chains import CHAINS, INSTRUMENTS, Outcome, study_run
 
-SEED = 1
+SEED = 7301
 _WANTED, _REACH = (0.90, 0.99), 1.96
 # Each quantity's heading, and whether its error is given as a share of the truth.
 _JUDGED = {
@@ -44,7 +44,7 @@ The analysis is not told of these imperfections, whose sizes are in `scripts/cov
 - The pressure taps have errors of zero and spacing, and the wall bears some of the weight.
 - Bubbles hit a conductivity probe of unknown lag. In three runs of four the temperature drifts and
   wanders, and the baseline with it. The time of the injection is exact.
-- CARPT gives 5 to 30 minutes of noisy positions. Locating them from counts is not part of the study.
+- CARPT gives 5 to 30 minutes of noisy positions. Locating them from counts is not tested.
 
 The holdup instruments' systematic errors are drawn at about the size of their default allowances.
 That tests the arithmetic, and not whether the allowances suit a real rig. The recirculation model
@@ -53,7 +53,7 @@ is compared with itself at the true inputs, so its own error is not tested."""
 
 @dataclass(frozen=True)
 class Score:
-    """The `coverage` of `runs`; and of those with an estimate, the RMS error and its ratio to the sd."""
+    """The `coverage` of `runs`, the RMS `error`, and the RMS `ratio` of error to stated sd."""
 
     runs: int
     coverage: float

@@ -4,23 +4,21 @@ import json
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import chdir
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import coverage_study_rig as rig
+import netCDF4
 import numpy as np
-import xarray
 
-from sparge import open_result
+from sparge.campaign.job import result_path
 from sparge.campaign.plan import plan_campaign
 from sparge.recirculation import solve_recirculation
 from sparge.steps.runner import run_job
 from sparge.virtual import particle, tracer
 
-Results = dict[str, xarray.Dataset | None]
-
 _RUN = "simulated"
+_FAILED = ["failed"]
 _UNREAD = ("velocity_comparison", "closure")
 INSTRUMENTS = ("gamma", "ert", "pressure")
 _RECORDERS: dict[str, Callable[[rig.Truth, rig.Rng], rig.Settings]] = {
@@ -67,30 +65,35 @@ def _write_campaign(seed: int, number: int, chains: Sequence[str]) -> rig.Truth:
     return truth
 
 
-def _run_stages() -> Results:
-    """The result of each stage that the study reads; None if it failed."""
-    results: Results = {}
+def _run_stages() -> dict[str, list[str]]:
+    """Run each stage that the study reads, and give its flags."""
+    flags: dict[str, list[str]] = {}
     for (_, stage), job in plan_campaign(remember=False).jobs.items():
-        if stage not in _UNREAD:
-            failed = any(results[name] is None for name in job.upstream) or run_job(job)
-            results[stage] = None if failed else open_result(job.output)
-    return results
+        if stage in _UNREAD:
+            continue
+        if any(flags[name] == _FAILED for name in job.upstream) or run_job(job):
+            flags[stage] = _FAILED
+            continue
+        with netCDF4.Dataset(job.output) as result:  # Several times quicker than `open_result`.
+            flags[stage] = result.flags.split()
+    return flags
 
 
-def _estimate(results: Results, stage: str, name: str, **labels: str) -> tuple[float, float]:
-    if (result := results[stage]) is None:
+def _estimate(stage: str, name: str, instrument: str = "") -> tuple[float, float]:
+    if not (path := result_path(_RUN, stage)).exists():
         return np.nan, np.nan
-    return result[name].sel(labels).item(), result[f"{name}_sd"].sel(labels).item()
+    with netCDF4.Dataset(path) as result:
+        at = list(result["instrument_name"][:]).index(instrument) if instrument else ...
+        value, sd = (np.ma.filled(result[each][at], np.nan) for each in (name, f"{name}_sd"))
+    return value.item(), sd.item()
 
 
-def _compare(
-    truth: rig.Truth, results: Results, chain: str
-) -> Iterator[tuple[str, float, tuple[float, float]]]:
-    column, estimate = truth.column, partial(_estimate, results)
+def _compare(truth: rig.Truth, chain: str) -> Iterator[tuple[str, float, tuple[float, float]]]:
+    column = truth.column
     if chain == "holdup":
-        yield "holdup", column.holdup.mean, estimate("holdup", "mean_holdup")
+        yield "holdup", column.holdup.mean, _estimate("holdup", "mean_holdup")
         for name in INSTRUMENTS:
-            own = estimate("holdup", "instrument_holdup", instrument=name)
+            own = _estimate("holdup", "instrument_holdup", instrument=name)
             yield name, column.holdup.mean, own
     elif chain == "recirculation":
         flow = solve_recirculation(
@@ -100,25 +103,21 @@ def _compare(
             liquid_velocity=column.liquid_velocity,
             fluids=rig.FLUIDS,
         )
-        yield chain, flow.centre_liquid_velocity, estimate(chain, "centre_liquid_velocity")
+        yield chain, flow.centre_liquid_velocity, _estimate(chain, "centre_liquid_velocity")
     elif chain == "carpt":
         planted = float(particle.particle_velocity(column, 0.0))
-        yield chain, planted, estimate("carpt_flow", "centre_axial_velocity")
+        yield chain, planted, _estimate("carpt_flow", "centre_axial_velocity")
     else:
         speed = tracer.drift(column)
         peclet = speed * column.height / tracer.dispersion(column)
-        yield "mean_time", column.height / speed, estimate("rtd", "mean_time")
-        yield "peclet", peclet, estimate("rtd", "peclet")
+        yield "mean_time", column.height / speed, _estimate("rtd", "mean_time")
+        yield "peclet", peclet, _estimate("rtd", "peclet")
 
 
 def study_run(seed: int, chains: Sequence[str], number: int) -> Outcome:
     """Simulate and analyse one run, in a folder that is then removed."""
     with TemporaryDirectory() as folder, chdir(folder):
         truth = _write_campaign(seed, number, chains)
-        results = _run_stages()
-    compared = [each for chain in chains for each in _compare(truth, results, chain)]
-    flags = {
-        stage: ["failed"] if result is None else result.attrs["flags"].split()
-        for stage, result in results.items()
-    }
+        flags = _run_stages()
+        compared = [each for chain in chains for each in _compare(truth, chain)]
     return Outcome(truth.steady, {name: (true, *got) for name, true, got in compared}, flags)

@@ -9,8 +9,10 @@ from scipy.fft import dct
 
 from sparge.conductivity.detection import find_pulse
 from sparge.conductivity.envelope import NYQUIST, butterworth_gain, upper_envelope
-from sparge.conductivity.series import block_means, robust_sd, white_noise
+from sparge.conductivity.series import white_noise
 from sparge.core.arrays import Floats
+from sparge.core.series import block_means
+from sparge.core.statistics import robust_sd
 
 # A trace keeps this many independent wiggles, so that a pulse can be told from one of them.
 FEWEST_CYCLES = 20

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from sparge.conductivity.series import block_means, converter_step, robust_sd, white_noise
+from sparge.conductivity.series import converter_step, white_noise
 from sparge.core.arrays import Floats
 from sparge.core.flags import Flag
+from sparge.core.series import block_means
+from sparge.core.statistics import robust_sd
 
 _FEWEST_BLOCKS = 40
 _UNFINISHED = 0.05  # of the peak's height

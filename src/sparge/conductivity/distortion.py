@@ -6,6 +6,7 @@ from sparge.conductivity.envelope import lowpass
 from sparge.conductivity.filtering import envelope_of, even_record, samples_before
 from sparge.conductivity.screening import correlation_length
 from sparge.core.arrays import Floats
+from sparge.core.statistics import robust_sd
 
 _REPEATS = 16
 _MOST_SAMPLES = 400_000
@@ -40,5 +41,5 @@ def filter_distortion(
     # Away from the pulse's steep parts that rest is the repeats' own noise, and is left out.
     error = mean - truth
     error -= np.median(error / truth) * truth if scales else np.median(error)
-    noise = 1.4826 * np.median(np.abs(error))
+    noise = robust_sd(error, about=0)
     return even.restore(error * (lowpass(np.abs(error), band / 2) > 2 * noise))

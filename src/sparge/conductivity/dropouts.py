@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import block_diag
 
-from sparge.conductivity.series import block_means
 from sparge.core.arrays import Floats, Integers
+from sparge.core.series import block_means
 
 _BINS = 201
 _MOST_BANDS = 16

@@ -11,6 +11,7 @@ from scipy.special import gammaincinv, ndtr
 
 from sparge.core.arrays import Booleans, Floats
 from sparge.core.fitting import fit_least_squares
+from sparge.core.statistics import robust_sd
 
 NYQUIST = 0.5
 _FEWEST_PASSES = 6
@@ -37,7 +38,7 @@ def faithful_lowpass(signal: Floats, cutoff: float) -> Floats:
     trace = lowpass(signal, cutoff)
     for finer in (3 * cutoff, 9 * cutoff, NYQUIST):
         taken = lowpass(signal - trace, finer)
-        noise = max(1.4826 * float(np.median(np.abs(taken))), 0.7 * float(taken.std()))
+        noise = max(robust_sd(taken, about=0), 0.7 * float(taken.std()))
         trace += taken * np.clip(np.abs(taken) / (noise or 1.0) - 4, 0, 1)
     return trace
 

@@ -13,6 +13,7 @@ from sparge.core.fitting import fit_least_squares
 from sparge.core.flags import Flag
 
 PECLET_RANGE = (0.01, 1e5)
+_BLOCKS = 12
 _POOR_FIT = 0.03  # RMS misfit beyond the noise, as a share of the peak's height
 
 
@@ -73,6 +74,7 @@ def fit_dispersion(
     unexplained = noise_density(times[body], misses[body], fitted=3)
     density = np.where(where, np.maximum(density, unexplained), density)
     sd = np.array([spread(row, time, density) for row in influence])
+    sd = np.maximum(sd, _local_misfit(response[:, where], misses))
     # As for the moments, half of the correction for a drift is in doubt.
     sd = np.hypot(sd, 0.5 * response @ (baseline(time) - baseline.level))
 
@@ -83,6 +85,17 @@ def fit_dispersion(
     if fit.at_bound[2] or not 5 * PECLET_RANGE[0] < best[2] < 0.99 * PECLET_RANGE[1]:
         flags.append(_at_bound(best[2]))
     return DispersionFit(best, sd, response, tuple(flags))
+
+
+def _local_misfit(response: Floats, misses: Floats) -> Floats:
+    """A sandwich estimate of each uncertainty, from blocks that weigh alike on the Peclet number.
+
+    That number rests on the front, where a filter errs most, and a misfit that is averaged over
+    the whole pulse would hide it.
+    """
+    along = np.cumsum(np.abs(response[2]))
+    block = (along / (along[-1] or 1.0) * (_BLOCKS - 1e-9)).astype(np.intp)
+    return np.linalg.norm([np.bincount(block, row * misses) for row in response], axis=1)
 
 
 def _quiet(baseline: Baseline, time: Floats, rise: Floats) -> float:

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from sparge.conductivity.dropouts import dropout_scale
-from sparge.conductivity.series import block_means, converter_step
+from sparge.conductivity.series import converter_step
 from sparge.core.arrays import Floats
+from sparge.core.series import block_means
 
 _MOST_SAMPLES = 20_000
 _SHORTEST = 0.27  # steps: a shorter lag leaves under 2.5 % of a dip to the next sample

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sparge.conductivity.series import block_means, trapezoid_weights
+from sparge.conductivity.series import trapezoid_weights
 from sparge.conductivity.tail import Baseline, Decay, fit_decay, spread
 from sparge.core.arrays import Booleans, Floats
+from sparge.core.series import block_means
 
 # A real tail is only roughly exponential. This is the standard uncertainty allowed for that, as a
 # share of the decay time. It grows with the height at which the record stops.

@@ -17,7 +17,6 @@ from sparge.conductivity.bootstrap import (
 )
 from sparge.conductivity.ranking import ModelFit, fit_vessel, rank_models
 from sparge.conductivity.series import (
-    block_means,
     check_injection,
     checked_series,
     trapezoid_weights,
@@ -27,6 +26,7 @@ from sparge.conductivity.vessels import CLOSED, backflow_cells, batch_curve
 from sparge.core.arrays import Floats
 from sparge.core.fitting import fit_least_squares
 from sparge.core.flags import Flag
+from sparge.core.series import block_means
 
 _PLATEAU = 0.2  # of the time after the injection
 _BAND = 0.05

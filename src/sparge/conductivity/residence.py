@@ -28,7 +28,6 @@ from sparge.conductivity.gaps import bridge, find_gaps, hidden_part
 from sparge.conductivity.moments import Moments, plain_moments, pulse_moments
 from sparge.conductivity.screening import clipping_flags, correlation_length, usable_readings
 from sparge.conductivity.series import (
-    block_means,
     check_injection,
     checked_series,
     converter_step,
@@ -40,6 +39,7 @@ from sparge.conductivity.wander import find_wander
 from sparge.core.arrays import Floats
 from sparge.core.errors import require_positive
 from sparge.core.flags import Flag
+from sparge.core.series import block_means
 
 _POINTS_PER_WIDTH = 300
 _FEWEST_TAIL_POINTS = 5

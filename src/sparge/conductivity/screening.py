@@ -3,16 +3,11 @@
 import numpy as np
 from scipy.ndimage import median_filter, rank_filter
 
-from sparge.conductivity.series import (
-    FEWEST_SAMPLES,
-    converter_step,
-    missing_flags,
-    robust_sd,
-    runs,
-    white_noise,
-)
+from sparge.conductivity.series import FEWEST_SAMPLES, converter_step, missing_flags, white_noise
 from sparge.core.arrays import Booleans, Floats
 from sparge.core.flags import Flag
+from sparge.core.series import runs
+from sparge.core.statistics import robust_sd
 
 _LONGEST_SPIKE = 3  # samples
 _BUBBLE_MEMORY = 0.5  # s: longer than a contact and the probe's recovery

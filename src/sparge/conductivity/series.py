@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparge.core.arrays import Booleans, Floats, Integers
+from sparge.core.arrays import Booleans, Floats
 from sparge.core.errors import InputError
 from sparge.core.flags import Flag
+from sparge.core.statistics import robust_sd
 
 FEWEST_SAMPLES = 10
 
@@ -72,11 +73,6 @@ def missing_flags(valid: Booleans) -> list[Flag]:
     ]
 
 
-def robust_sd(values: Floats) -> float:
-    """The standard deviation that the median absolute deviation implies for normal data."""
-    return float(1.4826 * np.median(np.abs(values - np.median(values))))
-
-
 def white_noise(values: Floats) -> float:
     """Standard deviation of the sample-to-sample noise, from second differences."""
     return robust_sd(np.diff(values, 2)) / 6**0.5
@@ -88,18 +84,6 @@ def converter_step(values: Floats) -> float:
     if not 1 < levels.size < 0.75 * values.size:
         return 0.0
     return float(np.quantile(np.diff(levels), 0.1, method="lower"))
-
-
-def block_means(values: Floats, size: int) -> Floats:
-    """Means of consecutive blocks of `size` samples; the last takes the remainder as well."""
-    starts = np.arange(max(values.size // size, 1)) * size
-    return np.add.reduceat(values, starts) / np.diff(starts, append=values.size)
-
-
-def runs(mask: Booleans) -> tuple[Integers, Integers]:
-    """Where each run of true values starts, and where it stops (exclusive)."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
-    return edges[::2], edges[1::2]
 
 
 def trapezoid_weights(time: Floats) -> Floats:

@@ -11,9 +11,10 @@ from scipy.ndimage import grey_closing
 from sparge.conductivity.dropouts import Dropouts, Peak, dropout_scale, learn_dropouts
 from sparge.conductivity.lag import Readings, find_lag, undo_lag
 from sparge.conductivity.screening import correlation_length
-from sparge.conductivity.series import block_means, converter_step
+from sparge.conductivity.series import converter_step
 from sparge.conductivity.spline import NARROWEST, Knots, balanced_width
 from sparge.core.arrays import Booleans, Floats
+from sparge.core.series import block_means
 
 _FOLDS, _FOLDS_IF_SHORT, _SHORT = 4, 8, 2000
 _ROUNDS = 10
