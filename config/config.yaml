@@ -1,7 +1,9 @@
 # The example campaign. Its raw files are simulated: `sparge simulate` wrote them from the `truth`
 # of each run, which the analysis never reads.
 name: Air-water in a 19 cm column (simulated)
-notes: Three gas rates, each seen by a conductivity probe, a gamma scanner, CARPT and ERT.
+notes: >-
+  Three gas rates, each seen by a conductivity probe, a gamma scanner, CARPT and ERT, and a gas
+  shut-off seen by ERT.
 
 column:
   diameter: 19 cm
@@ -87,3 +89,16 @@ runs:
       axial_diffusivity: 370 cm2/s
       radial_diffusivity: 39 cm2/s
       tracking_time: 15 min
+  shutoff:
+    gas_velocity: 3.57 cm/s
+    ert:
+      rings:
+        - frames: raw_data/shutoff/ert_lower.csv
+        - frames: raw_data/shutoff/ert_upper.csv
+    disengagement: {from: ert, shutoff_time: 3 s, source_height: 0 cm}
+    models: {population_balance: {}}
+    truth:
+      holdup: {mean: 0.11, exponent: 2.5, wall_parameter: 0.5}
+      classes:
+        - {holdup: 0.03, velocity: 55 cm/s}
+        - {holdup: 0.08, velocity: 24 cm/s}

@@ -1,7 +1,7 @@
 """From a record of a shut-off to classes of bubbles, with every check."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -15,7 +15,7 @@ from sparge.disengagement import checks
 from sparge.disengagement.classes import Classes
 from sparge.disengagement.crossing import late_front
 from sparge.disengagement.decay import Decay, binned, every_sample
-from sparge.disengagement.downflow import correct_for_downflow
+from sparge.disengagement.downflow import flux_ratio, with_downflow
 from sparge.disengagement.fitting import WIDEST, Problem, Trial
 from sparge.disengagement.model import Fronts
 from sparge.disengagement.scaling import as_holdup
@@ -23,9 +23,6 @@ from sparge.disengagement.selection import MOST_CLASSES, Selected, select
 from sparge.disengagement.spectrum import Spectrum, fit_spectrum, velocity_grid
 
 _FASTEST = 1.5  # m/s
-_DILUTE = 0.1  # the holdup up to which down-flow is neglected, if the gas balance cannot tell
-_METER_ERROR = 0.01
-_DECISIVE = 4.0  # in chi-square
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,60 +108,6 @@ def _curves(decay: Decay, trial: Trial) -> Floats:
     return whole.holdup
 
 
-def _steady(decay: Decay, trial: Trial) -> tuple[Floats, Floats]:
-    """What the fit says that each sensor read before the shut-off, and the part that is gas."""
-    gas = trial.gains * trial.holdup.sum() * decay.gassed
-    return gas + trial.zeros, gas
-
-
-def _steps(chosen: Selected) -> Classes:
-    trial = chosen.trial
-    scale = np.concatenate([np.ones(trial.classes), trial.velocity])
-    return Classes.ordered(trial.holdup, trial.velocity, chosen.covariance * np.outer(scale, scale))
-
-
-def flux_ratio(
-    classes: Classes, gas_velocity: float | None, carried: float = 0.0
-) -> tuple[float, float]:
-    """``sum(eps u) / Ug`` and its sd, where u is a slip against liquid that is fed at `carried`."""
-    if not gas_velocity:
-        return np.nan, np.nan
-    ratio, sd = classes.estimate(
-        lambda gas, speed: gas @ (speed + carried / (1 - gas.sum())) / gas_velocity
-    )
-    return float(ratio[0]), float(sd[0])
-
-
-def with_downflow(
-    steps: Classes, asked: bool | None, gas_velocity: float | None, liquid_velocity: float
-) -> tuple[Classes, bool, list[Flag]]:
-    """The classes behind the `steps`, and whether the liquid's down-flow was allowed for.
-
-    A staircase looks the same with and without it, but carries less gas by the factor 1 - holdup.
-    So the gas balance decides where it closes one way; otherwise the size of the holdup does.
-    """
-    if asked is False:
-        return steps, False, []
-    slips = steps.mapped(partial(correct_for_downflow, liquid_velocity=liquid_velocity))
-    plain, sd = flux_ratio(steps, gas_velocity)
-    errors = np.abs([plain - 1, flux_ratio(slips, gas_velocity, liquid_velocity)[0] - 1])
-    total, misses = float(steps.holdup.sum()), errors / np.hypot(sd, _METER_ERROR)
-    decided = misses.min() < 3 and np.ptp(misses**2) > _DECISIVE
-    if asked or (errors[1] < errors[0] if decided else total > _DILUTE):
-        return slips, True, []
-    change = float(np.abs(slips.velocity / steps.velocity - 1).max())
-    if total <= _DILUTE and (decided or change < 0.05):
-        return steps, False, []
-    reason = "the gas balance closes without it" if decided else "the holdup is low"
-    flag = Flag(
-        "downflow_neglected",
-        f"The liquid's down-flow was not allowed for, because {reason}. It would change a "
-        f"velocity by {change:.0%}.",
-        "Set `downflow: true` for slip velocities, or false for the speeds of the fronts.",
-    )
-    return steps, False, [flag]
-
-
 def _correlation_time(decay: Decay, curves: Floats) -> float:
     times = []
     for sensor, row in enumerate(decay.holdup - curves):
@@ -183,6 +126,62 @@ def _start_sd(decay: Decay, noise: Floats, memory: float) -> Floats:
         independent = count / (1 + 2 * memory / np.median(np.diff(since)))
         found.append(sd / np.sqrt(max(independent, 1)))
     return np.array(found)
+
+
+def _has(flags: Iterable[Flag], *names: str) -> bool:
+    return any(flag.name in names for flag in flags)
+
+
+def _described(
+    decay: Decay, chosen: Selected, fastest: float, stated_width: float | None, usual_width: float
+) -> Disengagement:
+    """The steps that were `chosen`, and how they and the record agree."""
+    trial, curves = chosen.trial, _curves(decay, chosen.trial)
+    noise, rms = checks.quiet_noise(decay, curves), checks.misfit(decay, curves)
+    width = max(min(trial.fronts.width, 0.1), usual_width) if stated_width is None else stated_width
+    losses, memory = checks.early_loss(decay, fastest, width), _correlation_time(decay, curves)
+    flags = tuple(checks.judge_record(decay, losses, rms, noise))
+    grid = velocity_grid(0.7 * trial.velocity.min(), trial.velocity.max())
+    samples, sharp = trial.problem.samples, replace(trial.fronts, spread=0.0)
+    gas = trial.gains * trial.holdup.sum() * decay.gassed
+    steady = decay.start if _has(flags, "early_loss", "poor_fit") else gas + trial.zeros
+    return Disengagement(
+        classes=chosen.steps,
+        steps=chosen.steps,
+        downflow=False,
+        spectrum=fit_spectrum(samples, grid, sharp, trial.gains, trial.zeros, noise + 1e-9),
+        decay=decay,
+        curves=curves,
+        fronts=trial.fronts,
+        steady_holdup=(decay.start, _start_sd(decay, noise, memory)),
+        noise=noise,
+        correlation_time=memory,
+        misfit=rms,
+        early_loss=losses,
+        late_front=late_front(decay),
+        flux_ratio=(np.nan, np.nan),
+        unassigned=1 - float(gas.sum() / steady.sum()),
+        flags=flags,
+    )
+
+
+def _rescaled(found: Disengagement, trial: Trial) -> Disengagement:
+    """Scaled again, since the fit knows the steady signal better than the values that scaled it."""
+    decay, fitted = found.decay, trial.holdup.sum()
+    levels = trial.gains * fitted * decay.gassed + trial.zeros
+    if not levels.min() > 0:
+        return found
+    factor = decay.start / levels
+    mean = float(np.mean(factor * trial.gains))
+    return replace(
+        found,
+        steps=found.steps.mapped(lambda gas, speed: (gas * mean * fitted / gas.sum(), speed)),
+        spectrum=replace(found.spectrum, holdup=mean * found.spectrum.holdup),
+        decay=replace(decay, holdup=decay.holdup * factor[:, None]),
+        curves=found.curves * factor[:, None],
+        noise=found.noise * factor,
+        misfit=found.misfit * factor,
+    )
 
 
 def analyse_disengagement(
@@ -223,48 +222,18 @@ def analyse_disengagement(
     always, optional = _terms(decay, stated is not None, sensor_width, fit_start)
     rough = _rough_spectrum(problem, decay)
     chosen = select(problem, rough, always=always, optional=optional, classes=classes)
-    trial, steps, curves = chosen.trial, _steps(chosen), _curves(decay, chosen.trial)
+    found = _described(decay, chosen, fastest_velocity, sensor_width, usual_width)
+    if _has(found.flags, "poor_fit"):
+        chosen = chosen.nearest()
+        nearer = _described(decay, chosen, fastest_velocity, sensor_width, usual_width)
+        found = nearer if _has(nearer.flags, "poor_fit") else replace(nearer, flags=found.flags)
+    if stated is not None and not _has(found.flags, "early_loss", "poor_fit"):
+        found = _rescaled(found, chosen.trial)
+    if not (zero_from_tail or _has(flags, "zero_from_tail")):
+        found = replace(found, late_front=late_front(raw))
 
-    noise, rms = checks.quiet_noise(decay, curves), checks.misfit(decay, curves)
-    width = max(min(trial.fronts.width, 0.1), usual_width) if sensor_width is None else sensor_width
-    losses = checks.early_loss(decay, fastest_velocity, width)
-    doubts = list(checks.judge_record(decay, losses, rms, noise))
-    grid = velocity_grid(0.7 * trial.velocity.min(), trial.velocity.max())
-    sharp = replace(trial.fronts, spread=0.0)
-    spectrum = fit_spectrum(problem.samples, grid, sharp, trial.gains, trial.zeros, noise + 1e-9)
-    memory, (level, gas) = _correlation_time(decay, curves), _steady(decay, trial)
-    sound = not any(flag.name in ("early_loss", "poor_fit") for flag in doubts)
-    unassigned = 1 - float(gas.sum() / (level if sound else decay.start).sum())
-    steady = decay.start, _start_sd(decay, noise, memory)
-    if stated is not None and sound and level.min() > 0:
-        # The fit knows the steady signal better than the few values that scaled it.
-        factor, total = stated / level, float(steps.holdup.sum() * (stated / level) @ trial.gains)
-        total /= stated.size
-        spectrum = replace(spectrum, holdup=spectrum.holdup * total / steps.holdup.sum())
-        steps = steps.mapped(lambda holdup, speed: (holdup * total / holdup.sum(), speed))
-        decay = replace(decay, holdup=decay.holdup * factor[:, None])
-        curves, noise, rms = curves * factor[:, None], noise * factor, rms * factor
-
-    found, corrected, neglected = with_downflow(steps, downflow, gas_velocity, liquid_velocity)
-    flux = flux_ratio(found, gas_velocity, liquid_velocity if corrected else 0.0)
-    flags += [*doubts, *checks.judge_fit(trial, delay_asked=bool(fit_start)), *neglected]
-    flags += checks.judge_classes(found, unassigned, flux[0])
-    offset = zero_from_tail or any(flag.name == "zero_from_tail" for flag in flags)
-    return Disengagement(
-        classes=found,
-        steps=steps,
-        downflow=corrected,
-        spectrum=spectrum,
-        decay=decay,
-        curves=curves,
-        fronts=trial.fronts,
-        steady_holdup=steady,
-        noise=noise,
-        correlation_time=memory,
-        misfit=rms,
-        early_loss=losses,
-        late_front=late_front(decay if offset else raw),
-        flux_ratio=flux,
-        unassigned=unassigned,
-        flags=tuple(flags),
-    )
+    bubbles, corrected, doubts = with_downflow(found.steps, downflow, gas_velocity, liquid_velocity)
+    flux = flux_ratio(bubbles, gas_velocity, liquid_velocity if corrected else 0.0)
+    flags += [*found.flags, *checks.judge_fit(chosen.trial, delay_asked=bool(fit_start)), *doubts]
+    flags += checks.judge_classes(bubbles, found.unassigned, flux[0])
+    return replace(found, classes=bubbles, downflow=corrected, flux_ratio=flux, flags=tuple(flags))

@@ -8,10 +8,11 @@ import numpy as np
 from sparge.core import Flag
 from sparge.core.errors import InputError
 from sparge.disengagement import checks
-from sparge.disengagement.analysis import Disengagement, flux_ratio
+from sparge.disengagement.analysis import Disengagement
 from sparge.disengagement.breaks import slope_breaks, two_lines
 from sparge.disengagement.classes import Classes
 from sparge.disengagement.decay import Decay
+from sparge.disengagement.downflow import flux_ratio
 from sparge.disengagement.model import Fronts, holdup_after_shutoff, level_after_shutoff
 from sparge.disengagement.unit_steps import unit_steps
 

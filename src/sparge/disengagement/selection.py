@@ -1,12 +1,12 @@
 """How many classes, and which other terms, a record supports."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sparge.core.arrays import Floats
 from sparge.core.fitting import covariance_from_jacobian
+from sparge.disengagement.classes import Classes
 from sparge.disengagement.fitting import Problem, Trial
 from sparge.disengagement.model import passage
 from sparge.disengagement.noise import Noise, Whitener, excess_variance, first_guess, fit_noise
@@ -24,6 +24,26 @@ class Selected:
     trial: Trial
     noise: Noise
     covariance: Floats
+
+    @property
+    def steps(self) -> Classes:
+        trial = self.trial
+        scale = np.concatenate([np.ones(trial.classes), trial.velocity])
+        return Classes.ordered(
+            trial.holdup, trial.velocity, self.covariance * np.outer(scale, scale)
+        )
+
+    def nearest(self) -> "Selected":
+        """The same classes, refitted as if the noise were white, and less certain by the change.
+
+        Where no model fits, its error passes for slow noise, and the fit then follows the slopes
+        of the record rather than the record.
+        """
+        trial, noise = self.trial, self.noise
+        white = replace(noise, white=noise.red + noise.white, red=1e-9, fluctuation=0.0)
+        plain = trial.refined(Whitener(trial.problem.samples, trial.curve, white))
+        change = (plain.values - trial.values)[: 2 * trial.classes]
+        return Selected(plain, noise, self.covariance + np.outer(change, change))
 
 
 @dataclass(frozen=True)
@@ -74,7 +94,7 @@ class _Judge:
             covariance = covariance - gain @ covariance[own]
         return idle
 
-    def best(self, starts: Iterator[Trial]) -> Trial:
+    def best(self, *starts: Trial) -> Trial:
         return min((each.refined(self.whiten) for each in starts), key=self.criterion)
 
 
@@ -168,7 +188,7 @@ def select(
     chosen = full = full.refined(judge.whiten)
     for count in range(2, (classes or MOST_CLASSES) + 1):
         starts = _quantiles(problem, spectrum, count, free), _with_another(full, judge.whiten, free)
-        full = judge.best(iter(starts))
+        full = judge.best(*starts)
         if classes:
             chosen = full
             continue
