@@ -59,7 +59,7 @@ class _Judge:
 
     def criterion(self, trial: Trial) -> float:
         residuals = trial.residuals(self.whiten)
-        # A class may be put at any velocity, so it has more chances to fit noise than two values do.
+        # A class may be put at any velocity, so it has more than two chances to fit noise.
         count = trial.fitted.sum() + trial.classes / 2
         return float(residuals @ residuals + self.price(trial) * count)
 
