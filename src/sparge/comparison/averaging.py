@@ -56,7 +56,7 @@ def _in_plane(across: Floats, radius: float) -> Floats | None:
 
 
 def _lines(coordinate: Floats) -> tuple[Floats, Integers]:
-    """The distinct values of a coordinate over the radius, whatever its rounding; and each one's."""
+    """A relative coordinate's distinct values, whatever its rounding, and each sample's index."""
     values, index = np.unique(coordinate, return_inverse=True)
     starts = np.diff(values, prepend=-np.inf) > _ROUNDING
     line = np.cumsum(starts) - 1
@@ -129,7 +129,7 @@ def _profile(sums: Floats) -> RadialProfile:
 
 def _at_heights(snapshot: Snapshot, heights: tuple[float, float] | None) -> Booleans:
     """The samples that count."""
-    z, has_value = snapshot.z, np.isfinite(list(snapshot.values.values())).any(axis=0)
+    z, has_value = snapshot.z, np.isfinite(list(snapshot.values.values())).sum(axis=0) > 0
     if z is None or heights is None:
         return has_value
     return has_value & (z >= heights[0] - 1e-7) & (z <= heights[1] + 1e-7)

@@ -51,7 +51,7 @@ def transit_gas_flux(
     The mean time grows with height at the pace ``p = (holdup + H (1 - holdup)) / (U_g + H U_l)``,
     whatever the injection's shape; H is `henry`, liquid over gas concentration. `holdup` and
     `henry` come with their standard uncertainties. Back-mixing from the surface at `top` (m) may
-    lower the pace by up to what it would in a closed vessel, which counts as an uncertainty.
+    lower the pace by up to what it would in a closed vessel, which counts as one uncertainty.
     """
     mean, error, variance = np.transpose(
         [_moments(time, rate, sd) for rate, sd in zip(rates, rates_sd, strict=True)]
@@ -65,7 +65,7 @@ def transit_gas_flux(
     if not pace > 0:
         raise InputError("the tracer reaches the upper levels no later than the lower")
     reach = max(slope @ variance[whole] / (2 * pace**2), 1e-9)  # dispersion over velocity
-    by_surface = slope @ (reach * np.exp(np.minimum(z - top, 0) / reach)) / math.sqrt(3)
+    by_surface = slope @ (reach * np.exp(np.minimum(z - top, 0) / reach))
     (gas, gas_sd), (solubility, solubility_sd) = holdup, henry
     capacity = gas + solubility * (1 - gas)
     share = math.hypot(np.linalg.norm(slope * error[whole]) / pace, by_surface, _VIEW)

@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -22,6 +23,9 @@ from sparge.core.constants import GRAVITY
 from sparge.recirculation.radial import area_integral
 from sparge.steps.inputs import Inputs
 from sparge.steps.profiles import stored_profile
+
+if TYPE_CHECKING:
+    import xarray
 
 # Standard allowances for what each method assumes; docs/closure.md gives the reasons.
 _DISENGAGEMENT, _COLUMN_FIT, _CURVE_SHAPE = 0.07, 0.05, 0.05
@@ -78,25 +82,37 @@ def _mean_holdup(inputs: Inputs) -> Pair:
 
 
 def _particle(inputs: Inputs) -> Iterator[Check]:
-    flow, holdup = inputs.result("carpt_flow"), stored_profile(inputs.result("holdup"))
+    flow, joined = inputs.result("carpt_flow"), inputs.result("holdup")
     rings = flow.axial_velocity_profile.values, flow.axial_velocity_profile_sd.values
-    areas, obstacle = open_rings(flow.r.size, _tubes(inputs)), "CARPT has no velocity in some ring"
+    holdup, obstacle = stored_profile(joined), "a ring has no velocity, or the holdup no value"
+    if not np.isfinite(holdup.covariance).all():
+        yield Check("liquid_flux", "CARPT", _UNKNOWN, obstacle=obstacle)
+        return
+    areas = open_rings(flow.r.size, _tubes(inputs))
     noise = float(flow.net_flux_sd) if "net_flux_sd" in flow else None
     flux = liquid_flux_balance(*rings, holdup, areas=areas, flux_sd=noise)
-    yield Check("liquid_flux", "CARPT", flux, obstacle=obstacle)
+    # Weighted by its own occupancy, any closed track has no net flux.
+    sources = json.loads(joined.attrs["upstream"]).keys()
+    independent = "carpt_flow" not in sources or bool({"gamma", "ert"} & sources)
+    yield Check("liquid_flux", "CARPT", flux, independent, obstacle)
     if inputs.settings["gas_velocity"]:
-        feeds = {name: _feed(inputs, name) for name in ("gas_velocity", "liquid_velocity")}
-        slip = slip_balance(*rings, holdup, diameter=2 * inputs.radius, areas=areas, **feeds)
-        yield Check("gas_slip", "CARPT", slip, obstacle=f"{obstacle}, or there is no holdup")
+        slip = slip_balance(
+            *rings,
+            holdup,
+            diameter=2 * inputs.radius,
+            gas_velocity=_feed(inputs, "gas_velocity"),
+            liquid_velocity=_feed(inputs, "liquid_velocity"),
+            areas=areas,
+        )
+        yield Check("gas_slip", "CARPT", slip, obstacle=obstacle)
 
 
 def _disengagement(inputs: Inputs) -> Iterator[Check]:
-    data = inputs.result("disengagement")
-    holdup, velocity = data.class_holdup.values, data.class_velocity.values
-    flux = float(holdup @ velocity) if holdup.size else math.nan
-    errors = [*(velocity * data.class_holdup_sd.values), *(holdup * data.class_velocity_sd.values)]
-    sd = math.hypot(*errors, _DISENGAGEMENT * flux)
-    yield Check("gas_flux", "disengagement", Balance(flux, sd, *_gas_feed(inputs)))
+    """That stage sums holdup times velocity with the covariance of its classes."""
+    data, feed = inputs.result("disengagement"), _gas_feed(inputs)
+    flux, sd = (feed[0] * float(data.get(n, math.nan)) for n in ("flux_ratio", "flux_ratio_sd"))
+    balance = Balance(flux, math.hypot(np.nan_to_num(sd), _DISENGAGEMENT * flux), *feed)
+    yield Check("gas_flux", "disengagement", balance, obstacle="no class of bubbles was found")
 
 
 def _transit(inputs: Inputs) -> Iterator[Check]:
@@ -180,6 +196,15 @@ def _residence(inputs: Inputs) -> Iterator[Check]:
         yield Check("residence_time", "probes", _UNKNOWN, obstacle=obstacle)
 
 
+def _band_misfit(model: "xarray.Dataset", probe: str) -> float:
+    """Half the area of the prediction's own standard uncertainty, where it states one."""
+    if "probe_exit_age_sd" in model and probe in model.probe.values:
+        band = model.probe_exit_age_sd.sel(probe=probe)
+    else:
+        band = model.get("exit_age_sd", 0 * model.exit_age)
+    return float(np.trapezoid(np.nan_to_num(band.values), model.time.values)) / 2
+
+
 def _tracer_curve(inputs: Inputs) -> Iterator[Check]:
     compared, model = inputs.result("tracer_comparison"), inputs.result("liquid_mixing")
     blind = not (model.attrs["fitted"] and "conductivity" in json.loads(model.attrs["upstream"]))
@@ -188,7 +213,7 @@ def _tracer_curve(inputs: Inputs) -> Iterator[Check]:
     for name in compared.probe.values:
         probe = compared.sel(probe=name)
         by_inputs = stretch_misfit(probe.time.values, probe.model_exit_age.values, stretch)
-        doubt = math.hypot(by_inputs, _CURVE_SHAPE)
+        doubt = max(math.hypot(by_inputs, _CURVE_SHAPE), _band_misfit(model, str(name)))
         balance = Balance(float(probe.exit_age_difference), 0.0, 0.0, doubt)
         yield Check("tracer_misfit", f"probe {name}", balance, blind, "the probe has no E(t)")
 

@@ -14,6 +14,10 @@ _TRACER = [
 _EXPANSION = ["fluids.pressure", "fluids.liquid.density"]
 
 
+def _roams_the_liquid(carpt: dict[str, Any]) -> bool:
+    return carpt["contents"] != "empty" and not carpt["fixed"]
+
+
 def _has_space_time(run: dict[str, Any], present: set[str]) -> bool:
     """Whether a tracer passed through a known amount of liquid at a known rate."""
     test, column = run["conductivity"], run["column"]
@@ -38,7 +42,7 @@ def stages(run: dict[str, Any], present: set[str]) -> Iterator[Stage]:
     The model's own gas balance tests nothing, so it is no reason for the stage.
     """
     after, keys = [], list(_CONDITIONS)
-    if {"carpt_flow", "holdup"} <= present:
+    if {"carpt_flow", "holdup"} <= present and _roams_the_liquid(run["carpt"]):
         after.append("carpt_flow")
     if _has_space_time(run, present):
         after.append("rtd")

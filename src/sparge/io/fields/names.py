@@ -42,7 +42,7 @@ def _with_rate_unit(column: Column) -> Column:
 
 
 def recognise(table: Table) -> dict[str, Column]:
-    """The columns that mean something to us, by our names. Those of the `columns` option go first."""
+    """The columns that mean something to us, by our names. The option `columns` goes first."""
     table = replace(table, columns=[_with_rate_unit(column) for column in table.columns])
     table.reading.facts["columns"] = table.describe_columns()
     found = {name: table.require(name) for name in table.source.columns}

@@ -57,8 +57,8 @@ class _File:
         )
 
     def _dtype(self, name: str) -> np.dtype[Any]:
-        order = ">" if self.root.get("byte_order") == "BigEndian" else "<"
-        return np.dtype(name.lower()).newbyteorder(order)
+        is_big = self.root.get("byte_order") == "BigEndian"
+        return np.dtype(name.lower()).newbyteorder(">" if is_big else "<")
 
     def _stored(self, array: Element) -> bytes:
         if array.get("format") != "appended":
