@@ -1,5 +1,6 @@
 """Sizes and centroids of the cells of a mesh, with their corners in the order of VTK."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -15,29 +16,33 @@ _FACES = {
 }
 
 
-def _fan(corners: Floats) -> tuple[Floats, Floats]:
-    """Polygons as triangles round their middle: the vector areas, and the centroids."""
-    middle, following = corners.mean(axis=1, keepdims=True), np.roll(corners, -1, axis=1)
-    return np.cross(corners - middle, following - middle) / 2, (middle + corners + following) / 3
+def _fan(corners: Floats) -> Iterator[tuple[Floats, Floats]]:
+    """Polygons (corner, 3, cell) as triangles round their middle: vector area, and centroid."""
+    middle = corners.mean(axis=0)
+    spokes = corners - middle
+    for one, two in zip(spokes, [*spokes[1:], spokes[0]], strict=True):
+        normal = [one[i] * two[j] - one[j] * two[i] for i, j in ((1, 2), (2, 0), (0, 1))]
+        yield np.array(normal) / 2, middle + (one + two) / 3
 
 
 def measure_cells(corners: Floats, dimension: int) -> tuple[Floats, Floats]:
     """Each cell's length, area or volume, and its centroid, from `corners` (cell, corner, 3)."""
-    middle = corners.mean(axis=1)
-    local = corners - middle[:, None]
+    local = corners.transpose(1, 2, 0).copy()  # Sums are quickest with the cells last.
+    middle = local.mean(axis=0)
+    local -= middle
     if dimension == 1:
-        return np.linalg.norm(local[:, 1] - local[:, 0], axis=1), middle
+        return np.linalg.norm(local[1] - local[0], axis=0), middle.T
     if dimension == 2:
-        areas, centres = _fan(local)
-        total = areas.sum(axis=1)
-        parts, size = np.einsum("ctk,ck->ct", areas, total), np.linalg.norm(total, axis=1)
-    else:
-        fans = [_fan(local[:, list(map(int, face))]) for face in _FACES[corners.shape[1]]]
-        areas, centres = (np.concatenate(each, axis=1) for each in zip(*fans, strict=True))
-        parts, centres = np.einsum("ctk,ctk->ct", areas, centres) / 3, 0.75 * centres
-        size = np.abs(parts.sum(axis=1))
-    whole = np.where(size > 0, parts.sum(axis=1), 1.0)
-    return size, middle + np.einsum("ct,ctk->ck", parts, centres) / whole[:, None]
+        fan = list(_fan(local))
+        normal = np.sum([area for area, _ in fan], axis=0)
+        normal /= np.maximum(np.linalg.norm(normal, axis=0), 1e-300)
+        parts = [((area * normal).sum(axis=0), centre) for area, centre in fan]
+    else:  # Each triangle is the base of a tetrahedron with its tip in the middle.
+        fans = (_fan(local[list(map(int, face))]) for face in _FACES[len(local)])
+        parts = [((a * c).sum(axis=0) / 3, 0.75 * c) for each in fans for a, c in each]
+    size = np.sum([part for part, _ in parts], axis=0)
+    moment = sum(part * centre for part, centre in parts)
+    return np.abs(size), (middle + moment / np.where(size == 0, 1, size)).T
 
 
 def measure_polyhedra(corners: Floats) -> tuple[Floats, Floats]:

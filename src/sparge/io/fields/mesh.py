@@ -27,7 +27,7 @@ SHAPES: dict[str, tuple[int, Sequence[int] | None]] = {
     "voxel": (3, (0, 1, 3, 2, 4, 5, 7, 6)),
     "polyhedron": (3, None),
 }
-_CELLS_AT_ONCE = 20_000
+_CELLS_AT_ONCE = 4000
 
 
 @dataclass(frozen=True)
