@@ -25,7 +25,10 @@ class GainTest:
 
     @classmethod
     def of(cls, locator: Locator, record: Record, rows: Integers) -> "GainTest | None":
-        """None without counts to spare: then nothing tells a change of gain from one of place."""
+        """The test over the given `rows` of a solved record.
+
+        It is None without counts to spare: then nothing tells a change of gain from one of place.
+        """
         response, unknowns, size = locator.response, locator.unknowns, locator.response.size
         seen, expected = (
             each[rows, :size].astype(float) for each in (record.seen, record.expected)
@@ -35,7 +38,7 @@ class GainTest:
         if working < max(unknowns + 3, 0.75 * size) or len(rows) < _FEWEST_ROWS:
             return None
         strength, some = weights * expected, slice(None, None, 1 + len(rows) // _PROBED_ROWS)
-        slopes = counts_at(response, record.results[:3, rows[some]].T)[1]
+        slopes = counts_at(response, record.positions[:, rows[some]].T)[1]
         pull = slopes * strength[some, None]
         covariance = position_covariance(strength[some], slopes, unknowns)
         absorbed = np.einsum("pid,pie->de", pull, np.einsum("pij,pjd->pid", covariance, pull))
