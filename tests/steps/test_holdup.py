@@ -56,7 +56,7 @@ def test_simulated_ert_and_taps_agree_across_runs(campaign):
     assert not campaign.compute()
     plan = plan_campaign()
 
-    _, found = Outcome.of(plan, survey(plan)).findings
+    (found,) = Outcome.of(plan, survey(plan)).findings
 
     intercept, slope, *errors = (each.value for each in found.estimates)
     assert (intercept, slope) == (pytest.approx(0, abs=0.01), pytest.approx(1, abs=0.06))

@@ -2,7 +2,7 @@ import os
 
 from snakemake.settings.types import DeploymentMethod
 
-from sparge.campaign.job import REPORT, SUMMARY
+from sparge.campaign.job import METHODS, REFERENCES, REPORT, SUMMARY
 from sparge.campaign.wiring import Wiring, step_environment
 
 wiring = Wiring(ancient, config)

@@ -4,6 +4,7 @@
 """
 
 import json
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -31,8 +32,11 @@ class Agenda:
     @classmethod
     def of(cls, plan: "Plan", statuses: list["Status"] | None = None) -> "Agenda":
         """From the plan, and its survey if that has been made."""
-        from sparge.campaign.status import State, all_is_current, survey
+        from sparge.campaign.status import State, all_is_current, report_is_current, survey
 
+        if not report_is_current(plan):  # Snakemake would not miss a figure or the PDF.
+            with suppress(OSError):
+                plan.report_stamp.unlink()
         statuses = survey(plan) if statuses is None else statuses
         due = {(s.job.run, s.job.stage) for s in statuses if s.state is not State.CURRENT}
         return cls(plan.jobs, due, str(plan.report_stamp), all_is_current(plan, statuses))

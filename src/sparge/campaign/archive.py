@@ -13,18 +13,26 @@ from pathlib import Path
 from sparge import __version__
 from sparge.campaign import bundle
 from sparge.campaign.digests import sha256
-from sparge.campaign.job import REPORT, SUMMARY
 from sparge.campaign.plan import Plan, plan_campaign
 from sparge.campaign.portable import portable_inputs
 from sparge.campaign.process import take_lock
 from sparge.campaign.settings import SETTINGS_FILE, SettingsError
-from sparge.campaign.status import all_is_current, survey
+from sparge.campaign.status import Stamp, all_is_current, survey
 from sparge.core import InputError
 from sparge.io.atomic import replacing, write_text
 
 DESCRIPTION = Path("ro-crate-metadata.json")
 _CHECKSUMS = Path("SHA256SUMS")
-_MEDIA_TYPES = {".csv": "text/csv", ".html": "text/html", ".nc": "application/x-netcdf"}
+_MEDIA_TYPES = {
+    ".bib": "application/x-bibtex",
+    ".csv": "text/csv",
+    ".gif": "image/gif",
+    ".html": "text/html",
+    ".md": "text/markdown",
+    ".nc": "application/x-netcdf",
+    ".pdf": "application/pdf",
+    ".svg": "image/svg+xml",
+}
 
 
 def _installed_packages() -> str:
@@ -60,11 +68,11 @@ def _describe(plan: Plan, files: dict[Path, Path], sums: dict[Path, str]) -> str
     return json.dumps(crate.metadata.generate(), indent=1)
 
 
-def _contents(plan: Plan, scratch: Path) -> dict[Path, Path]:
+def _contents(plan: Plan, stamp: Stamp, scratch: Path) -> dict[Path, Path]:
     """Each place in the archive, and the file that goes there."""
     inputs = portable_inputs(plan)
     files = inputs.files | {Path("envs/requirements.txt"): bundle.LOCK_FILE}
-    files |= {path: path for path in (*(job.output for job in plan.jobs.values()), SUMMARY, REPORT)}
+    files |= {path: path for path in (*(job.output for job in plan.jobs.values()), *stamp.files)}
 
     def add_text(place: Path, text: str) -> None:
         write_text(scratch / place, text)
@@ -86,9 +94,12 @@ def export_campaign(target: Path) -> None:
         raise SettingsError(f"{target} already exists. Name a new file with --output.")
     plan = plan_campaign()
     with take_lock(), tempfile.TemporaryDirectory() as scratch:
-        if not all_is_current(plan, survey(plan)):
+        stamp = Stamp.load(plan)
+        if stamp and stamp.problem:
+            raise InputError(stamp.problem)
+        if not (stamp and all_is_current(plan, survey(plan))):
             raise SettingsError("The results are not up to date. Finish `sparge run` first.")
-        files = _contents(plan, Path(scratch))
+        files = _contents(plan, stamp, Path(scratch))
         with (
             replacing(target) as partial,
             zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive,

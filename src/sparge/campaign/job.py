@@ -12,7 +12,12 @@ STATE = Path(".sparge")
 SHARED = STATE / "shared"
 RESULTS = Path("results")
 REPORT = RESULTS / "report.html"
+PDF = RESULTS / "report.pdf"
 SUMMARY = RESULTS / "summary.csv"
+METHODS = RESULTS / "methods.md"
+REFERENCES = RESULTS / "references.bib"
+REPORT_FILES = (REPORT, PDF, SUMMARY, METHODS, REFERENCES)
+FIGURES = RESULTS / "figures"
 # While the report covers a complete campaign, this holds a file named by the plan's fingerprint.
 REPORT_STAMPS = STATE / "reported"
 # What Snakemake takes for a placeholder in any path, with no way to escape it.

@@ -14,7 +14,10 @@ from sparge.campaign.settings.run import Conditions
 from sparge.campaign.settings.values import TableFile
 from sparge.campaign.stages import stages_of
 
-REPORT_CODE = ("steps/report.py", "report/page.html.j2", "report/page.css")
+REPORT_CODE = (
+    "steps/report.py",
+    *(f"report/{name}" for name in ("page.html.j2", "page.css", "report.typ", "typeset.py")),
+)
 _REPORTED = {*Conditions.model_fields, "gas_velocity", "liquid_velocity", "sweep", "published"}
 
 

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from sparge.campaign.digests import UNREADABLE, FileMemo
-from sparge.campaign.job import REPORT, RESULTS, SUMMARY, Job
+from sparge.campaign.job import REPORT_FILES, RESULTS, Job
 from sparge.campaign.plan import Plan
+from sparge.io.atomic import write_text
 from sparge.io.netcdf import read_attributes
 
 
@@ -69,8 +70,32 @@ def survey(plan: Plan) -> list[Status]:
     return list(found.values())
 
 
+@dataclass(frozen=True)
+class Stamp:
+    """What the report of a complete campaign left: its figures, and why it has no PDF, if so."""
+
+    figures: list[Path]
+    problem: str = ""
+
+    @property
+    def files(self) -> list[Path]:
+        return [*REPORT_FILES, *self.figures]
+
+    def save(self, plan: Plan) -> None:
+        write_text(plan.report_stamp, json.dumps([list(map(str, self.figures)), self.problem]))
+
+    @classmethod
+    def load(cls, plan: Plan) -> "Stamp | None":
+        try:
+            figures, problem = json.loads(plan.report_stamp.read_text(encoding="utf-8"))
+            return cls(list(map(Path, figures)), problem)
+        except (OSError, ValueError, TypeError):
+            return None
+
+
 def report_is_current(plan: Plan) -> bool:
-    return all(path.is_file() for path in (REPORT, SUMMARY, plan.report_stamp))
+    stamp = Stamp.load(plan)
+    return stamp is not None and all(path.is_file() for path in stamp.files)
 
 
 def all_is_current(plan: Plan, statuses: list[Status]) -> bool:

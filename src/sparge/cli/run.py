@@ -7,10 +7,10 @@ from typing import IO
 
 from sparge.campaign import launch
 from sparge.campaign.agenda import Agenda
-from sparge.campaign.job import REPORT
+from sparge.campaign.job import FIGURES, METHODS, PDF, REFERENCES, REPORT
 from sparge.campaign.plan import Plan, plan_campaign
 from sparge.campaign.process import available_cores, take_lock
-from sparge.campaign.status import State, all_is_current, leftovers, survey
+from sparge.campaign.status import Stamp, State, all_is_current, leftovers, survey
 from sparge.cli.terminal import complain, counted, progress_bar, say
 from sparge.core import InputError
 from sparge.io.atomic import disk_is_full
@@ -88,11 +88,16 @@ def run_campaign(cores: int | None, profile: str | None, passed_on: Sequence[str
             if plan_campaign().fingerprint != plan.fingerprint:
                 raise InputError("The settings or raw files changed during the run. Repeat it.")
             statuses = survey(plan)
-        is_done = all_is_current(plan, statuses)
+        stamp = Stamp.load(plan)
+        is_done = all_is_current(plan, statuses) or (stamp and stamp.problem and not status)
+        if stamp and stamp.problem:
+            complain(stamp.problem)
         outcome = Outcome.of(plan, statuses) if is_done else _report_failure(plan, cores)
     _show_results(outcome)
     show_leftovers(plan)
     if outcome.missing:
         _show_failures(outcome)
+    beside = [PDF] * PDF.is_file() + [METHODS, REFERENCES] + [FIGURES] * FIGURES.is_dir()
+    say(f"Beside the report: {', '.join(path.name + '/' * path.is_dir() for path in beside)}")
     say(f"Report: {REPORT.absolute()}")
-    return int(bool(outcome.missing or (passed_on and status)))
+    return int(bool(outcome.missing or (passed_on and status) or not PDF.is_file()))

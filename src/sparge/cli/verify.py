@@ -1,5 +1,6 @@
 """`sparge verify`: run a campaign again from its raw files, and compare."""
 
+import filecmp
 import tempfile
 from collections.abc import Iterator
 from contextlib import chdir
@@ -12,11 +13,12 @@ from sparge.campaign.plan import plan_campaign
 from sparge.campaign.portable import portable_inputs
 from sparge.campaign.process import available_cores, take_lock, use_writable_caches
 from sparge.campaign.settings import SETTINGS_FILE, SettingsError
-from sparge.campaign.status import State, Status, survey
+from sparge.campaign.status import Stamp, State, Status, survey
 from sparge.cli.run import run_snakemake
 from sparge.cli.terminal import complain, counted, say
 from sparge.io.atomic import write_text
 from sparge.io.differences import result_differences, summary_differences
+from sparge.io.tables.source import list_some
 
 
 def _link_inputs(campaign: Path, scratch: Path) -> None:
@@ -47,6 +49,17 @@ def _differences(campaign: Path, statuses: list[Status], tolerance: float) -> It
         yield f"The rerun did not get as far as {SUMMARY}"
 
 
+def _compare_report(campaign: Path, stamp: Stamp) -> None:
+    """Another version of Sparge or a library may word or draw it otherwise, which is no fault."""
+    files = [path for path in stamp.files if path != SUMMARY and path.is_file()]
+    _, different, missing = filecmp.cmpfiles(campaign, Path(), files, shallow=False)
+    for names, what in ((different, "Not byte for byte as in the rerun"), (missing, "Missing")):
+        if names:
+            say(f"{what}, of the report's files: {list_some(names)}", "yellow")
+    if not (different or missing):
+        say(f"The report's {len(files)} files, figures included, are the same byte for byte.")
+
+
 def verify_campaign(source: Path, cores: int | None, tolerance: float) -> int:
     """The exit status: 1 if anything differs. `source` is left as it is."""
     if not source.exists():
@@ -68,6 +81,8 @@ def verify_campaign(source: Path, cores: int | None, tolerance: float) -> int:
             for difference in _differences(campaign, survey(plan), tolerance):
                 complain(difference)
                 problems.append(difference)
+            if stamp := Stamp.load(plan):
+                _compare_report(campaign, stamp)
     if problems:
         complain(f"Not verified: {counted(len(problems), 'difference')}.")
     else:

@@ -1,8 +1,11 @@
 """The single numbers in a result file, and how they are shown."""
 
+import json
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +15,8 @@ from sparge.core import Flag
 from sparge.io.netcdf import flags_of
 
 _NUMBERED = ("", "ring", "ring_pair", "height")  # Any dimension with names is listed too.
-_SHOWN_UNITS = {"1": "", "s2": "s²", "m s-1": "m/s", "m2 s-1": "m²/s", "s-1": "1/s"}
+_FACTOR = re.compile(r"([A-Za-z]+)(-?)(\d?)")
+_POWERS = {"": "", "1": "", "2": "²", "3": "³", "4": "⁴"}
 # (stage, quantity): heading. A campaign's key results are those of these that it has.
 KEY_RESULTS = {
     ("holdup", "mean_holdup"): "Mean gas holdup",
@@ -52,6 +56,16 @@ def with_error(value: float, sd: float) -> str:
     return f"({value / 10**size:.{shown}f} ± {sd / 10**size:.{shown}f})e{size}"
 
 
+def printed_unit(unit: str) -> str:
+    """`m2 s-1` as `m²/s`. A unit of any other form stays as it is."""
+    factors = [found for word in unit.split() if (found := _FACTOR.fullmatch(word))]
+    if len(factors) < len(unit.split()) or any(f[3] not in _POWERS for f in factors):
+        return "" if unit == "1" else unit
+    above, below = ([f[1] + _POWERS[f[3]] for f in factors if f[2] == sign] for sign in ("", "-"))
+    under = f"({' '.join(below)})" if len(below) > 1 else "".join(below)
+    return f"{' '.join(above) or '1'}/{under}" if below else " ".join(above)
+
+
 @dataclass(frozen=True)
 class Estimate:
     """One row of summary.csv. `label` names the probe, ring, detector, height or the like."""
@@ -66,13 +80,15 @@ class Estimate:
 
     @property
     def shown_unit(self) -> str:
-        return _SHOWN_UNITS.get(self.unit, self.unit)
+        return printed_unit(self.unit)
+
+    @property
+    def number(self) -> str:
+        return "none" if math.isnan(self.value) else with_error(self.value, self.sd)
 
     @property
     def shown(self) -> str:
-        if math.isnan(self.value):
-            return "none"
-        return f"{with_error(self.value, self.sd)} {self.shown_unit}".strip()
+        return self.number if math.isnan(self.value) else f"{self.number} {self.shown_unit}".strip()
 
     @property
     def subject(self) -> str:
@@ -86,6 +102,18 @@ class StageSummary:
     estimates: list[Estimate]
     flags: list[Flag]
     attributes: dict[str, Any]
+    sizes: dict[str, int]
+    variables: frozenset[str]
+    texts: dict[str, list[str]]
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        """The stage's slice of the settings, as it was resolved."""
+        return dict(json.loads(self.attributes["settings"]))
+
+    def values(self, quantity: str) -> list[float]:
+        """Those that exist, of all labels."""
+        return [each.value for each in self.of(quantity) if math.isfinite(each.value)]
 
     def of(self, quantity: str) -> list[Estimate]:
         return [each for each in self.estimates if each.quantity == quantity]
@@ -115,4 +143,11 @@ def summarise(path: Path) -> StageSummary:
     with netCDF4.Dataset(path) as file:
         file.set_auto_mask(False)
         attributes = {name: file.getncattr(name) for name in file.ncattrs()}
-        return StageSummary(list(_estimates(file)), flags_of(attributes), attributes)
+        sizes = {name: len(dimension) for name, dimension in file.dimensions.items()}
+        texts = {
+            name: [str(text) for text in np.ravel(variable[...])]
+            for name, variable in file.variables.items()
+            if variable.dtype is str and not name.endswith("_name")
+        }
+        estimates, names = list(_estimates(file)), frozenset(file.variables)
+        return StageSummary(estimates, flags_of(attributes), attributes, sizes, names, texts)

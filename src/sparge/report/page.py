@@ -1,37 +1,27 @@
-"""The report as one page that needs no other file and no network."""
+"""The report as a page that needs no network, no server and no script."""
 
 import base64
-import json
-from functools import partial
+from collections.abc import Mapping
 from pathlib import Path
+from urllib.parse import quote
 
 import jinja2
 
-from sparge import __version__
-from sparge.campaign.plan import Plan
-from sparge.report.estimates import Estimate
-from sparge.report.figures import as_png
-from sparge.report.outcome import Outcome
-from sparge.report.pictures import attempt, pictures
-from sparge.report.sections import SECTIONS
-from sparge.report.sweeps import sweep_pictures
+from sparge.campaign.job import RESULTS
+from sparge.report.contents import Report
+from sparge.report.pictures import Drawn
 
 
-def _grid(estimates: list[Estimate]) -> dict[str, dict[str, dict[str, Estimate]]]:
-    """Estimates as a table for each kind of label: by what they mean, then by their subject."""
-    tables: dict[str, dict[str, dict[str, Estimate]]] = {}
-    for each in estimates:
-        if each.kind != "detector":  # Too many for a table; the figure shows them.
-            tables.setdefault(each.kind, {}).setdefault(each.meaning, {})[each.subject] = each
-    return tables
+def _held(path: Path) -> str:
+    return f"data:image/{path.suffix[1:]};base64,{base64.b64encode(path.read_bytes()).decode()}"
 
 
-def _address(picture: bytes) -> str:
-    kind = "gif" if picture.startswith(b"GIF") else "png"
-    return f"data:image/{kind};base64,{base64.b64encode(picture).decode()}"
+def _linked(path: Path) -> str:
+    return quote(path.relative_to(RESULTS).as_posix())
 
 
-def render_page(plan: Plan, outcome: Outcome, threads: int) -> str:
+def render_page(report: Report, drawn: Mapping[Path, Drawn], problem: str = "") -> str:
+    """A figure with a PNG is held in the page, and any other is fetched when it is looked at."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -39,14 +29,10 @@ def render_page(plan: Plan, outcome: Outcome, threads: int) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"grid": _grid, "from_json": json.loads, "address": _address}
-    shown = [plan.jobs[run.name, stage] for run in outcome.runs for stage in run.stages]
-    return environment.get_template("page.html.j2").render(
-        campaign=plan.campaign,
-        outcome=outcome,
-        pictures=pictures(shown, threads),
-        across=[(found, attempt(partial(as_png, found.draw))) for found in outcome.findings],
-        sweeps=sweep_pictures(outcome),
-        sections=SECTIONS,
-        version=__version__,
-    )
+    environment.filters |= {
+        "held": _held,
+        "linked": _linked,
+        "kind": lambda block: type(block).__name__,
+    }
+    page = environment.get_template("page.html.j2")
+    return page.render(report=report, drawn=drawn, problem=problem)

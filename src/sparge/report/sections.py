@@ -9,6 +9,7 @@ class Section:
     caption: str
 
 
+INSTRUMENT_LABELS = {"gamma": "Gamma", "ert": "ERT", "pressure": "Pressure", "carpt": "CARPT"}
 SECTIONS = {
     "conductivity": Section(
         "Conductivity record",

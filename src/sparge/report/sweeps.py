@@ -1,20 +1,21 @@
 """The sensitivity figure of each sweep."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from sparge.campaign.job import result_path
+from matplotlib.figure import Figure
+
+from sparge.campaign.job import FIGURES, result_path
 from sparge.report.estimates import KEY_RESULTS
-from sparge.report.figures import as_png
 from sparge.report.figures.sweep import SweepPoint, sensitivity
 from sparge.report.outcome import Outcome
-from sparge.report.pictures import attempt
+from sparge.report.pictures import Picture
 from sparge.report.run_outcome import RunOutcome
 
 _WORTH_SHOWING = {"mean_time", "variance", "conversion"} | {name for _, name in KEY_RESULTS}
 
 
-def _picture(base: RunOutcome, key: str, runs: list[RunOutcome]) -> bytes | None:
+def _drawing(base: RunOutcome, key: str, runs: list[RunOutcome]) -> Callable[[], Figure] | None:
     reached = list(dict.fromkeys(stage for run in runs for stage in run.stages))
 
     def points() -> Iterator[SweepPoint]:
@@ -36,17 +37,18 @@ def _picture(base: RunOutcome, key: str, runs: list[RunOutcome]) -> bytes | None
             number = value if type(value) in (int, float) else None
             yield SweepPoint(run.variant.written, number, estimates, files)
 
-    return attempt(lambda: as_png(lambda: sensitivity(key, list(points())))) if reached else None
+    return (lambda: sensitivity(key, list(points()))) if reached else None
 
 
-def sweep_pictures(outcome: Outcome) -> dict[str, dict[str, bytes | None]]:
-    """PNG by run and by swept key; None where the key reaches no result."""
+def sweep_pictures(outcome: Outcome, identity: str) -> dict[str, dict[str, Picture | None]]:
+    """By run and by swept key; None where the key reaches no result."""
     swept: dict[str, dict[str, list[RunOutcome]]] = {}
     for run in outcome.everything:
         if run.variant:
             swept.setdefault(run.variant.base, {}).setdefault(run.variant.key, []).append(run)
-    return {
-        base.name: {key: _picture(base, key, runs) for key, runs in swept[base.name].items()}
-        for base in outcome.runs
-        if base.name in swept
-    }
+    pictures: dict[str, dict[str, Picture | None]] = {base.name: {} for base in outcome.runs}
+    for base in outcome.runs:
+        for number, (key, runs) in enumerate(swept.get(base.name, {}).items(), 1):
+            draw, path = _drawing(base, key, runs), FIGURES / base.name / f"sweep_{number}.svg"
+            pictures[base.name][key] = Picture(path, identity, draw) if draw else None
+    return pictures

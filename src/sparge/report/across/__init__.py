@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from sparge.report.across import calibration, trend
+from sparge.report.across import calibration, transition
 from sparge.report.across.finding import Finding
 from sparge.report.run_outcome import RunOutcome
 
@@ -16,6 +16,6 @@ def findings(runs: Sequence[RunOutcome]) -> list[Finding]:
     return [
         found
         for group in alike.values()
-        for kind in (trend, calibration)
+        for kind in (transition, calibration)
         for found in kind.find(group)
     ]

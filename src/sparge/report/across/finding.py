@@ -13,6 +13,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+def origin_of(runs: Sequence[RunOutcome]) -> str:
+    return " and ".join(sorted({run.origin for run in runs}))
+
+
 @dataclass(frozen=True)
 class Finding:
     """`name` takes the place of a stage's in the summary and the warnings."""
@@ -31,4 +35,4 @@ class Finding:
 
     @property
     def origin(self) -> str:
-        return " and ".join(sorted({run.origin for run in self.runs}))
+        return origin_of(self.runs)

@@ -1,13 +1,9 @@
 """A figure for each stage, drawn from that stage's result alone."""
 
-import io
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 
-import matplotlib
 from matplotlib.figure import Figure
-from PIL import Image
 from xarray import Dataset
 
 from sparge.io.netcdf import open_result
@@ -27,7 +23,7 @@ from sparge.report.figures import (
     radiotracer,
     tracer,
 )
-from sparge.report.figures.style import STYLE
+from sparge.report.figures.rendering import as_png, styled
 
 _DRAWINGS: dict[str, Callable[[Dataset], Figure]] = {
     "conductivity": tracer.record,
@@ -55,32 +51,18 @@ _DRAWINGS: dict[str, Callable[[Dataset], Figure]] = {
 }
 
 
-@contextmanager
-def _styled() -> Iterator[None]:
-    with matplotlib.rc_context():
-        matplotlib.rcdefaults()  # A user's own style must not change the report.
-        matplotlib.rcParams.update(STYLE)
-        yield
-
-
 def draw_gif(stage: str, result: Path) -> bytes | None:
     """The stage's short animation, if it has one."""
     if stage != "ert":
         return None
-    with _styled():
+    with styled():
         return ert.animation(open_result(result))
+
+
+def stage_figure(stage: str, result: Path) -> Figure:
+    return _DRAWINGS[stage](open_result(result))
 
 
 def draw_png(stage: str, result: Path) -> bytes:
     """The figure of a stage's result."""
-    return as_png(lambda: _DRAWINGS[stage](open_result(result)))
-
-
-def as_png(draw: Callable[[], Figure]) -> bytes:
-    """A figure in the report's style, and in 256 colours, which makes it a third of the size."""
-    full, small = io.BytesIO(), io.BytesIO()
-    with _styled():
-        draw().savefig(full, format="png")
-    image = Image.open(full).convert("RGB")
-    image.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(small, "png")
-    return small.getvalue()
+    return as_png(lambda: stage_figure(stage, result))

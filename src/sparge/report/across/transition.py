@@ -1,4 +1,4 @@
-"""Holdup against gas velocity, and the end of bubbly flow."""
+"""The end of bubbly flow, from the holdups at five or more gas velocities."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -18,42 +18,19 @@ if TYPE_CHECKING:
     from sparge.correlations.transition import MeasuredTransition
 
 _VELOCITIES_FOR_A_TRANSITION = 5
-_CAPTION = (
-    "The runs' joint holdups, beside the correlations' recommended value where the fluids are "
-    "known. With five or more gas velocities, the end of bubbly flow is fitted to them."
-)
+_CAPTION = "The runs' joint holdups, with the two regimes where a break between them was found."
 
 
 def _holdup(run: RunOutcome) -> Estimate:
     return run.stages["holdup"].of("mean_holdup")[0]
 
 
-def _correlated(run: RunOutcome, velocity: Floats) -> Floats | None:
-    from sparge.correlations import Conditions, predict
-
-    liquid = run.settings.fluids.liquid
-    stated = {
-        "diameter": run.settings.column.diameter,
-        "liquid_density": liquid.density,
-        "liquid_viscosity": liquid.viscosity,
-        "surface_tension": liquid.surface_tension,
-        "gas_density": run.settings.fluids.gas.density,
-    }
-    known = {name: value for name, value in stated.items() if value}
-    if len(known) < len(stated):
-        return None
-    return predict(Conditions.of(gas_velocity=velocity, **known)).holdup
-
-
-def _draw(run: RunOutcome, points: Floats, transition: "MeasuredTransition | None") -> "Figure":
-    from sparge.report.figures.style import GREY, ORANGE, panels
+def _draw(points: Floats, transition: "MeasuredTransition | None") -> "Figure":
+    from sparge.report.figures.style import ORANGE, panels
 
     figure, ((axes,),) = panels(1, 1, height=3.2)
     velocity, holdup, sd, _ = points
     axes.errorbar(100 * velocity, holdup, sd, fmt="o", label="runs")
-    span = np.linspace(0.8 * velocity.min(), 1.05 * velocity.max(), 60)
-    if (correlated := _correlated(run, span)) is not None:
-        axes.plot(100 * span, correlated, "--", color=GREY, label="correlations")
     if transition and math.isfinite(transition.velocity):
         axes.plot(100 * transition.curve[0], transition.curve[1], color=ORANGE, label="two regimes")
         axes.axvline(100 * transition.velocity, color=ORANGE, linestyle=":", label="transition")
@@ -64,8 +41,6 @@ def _draw(run: RunOutcome, points: Floats, transition: "MeasuredTransition | Non
 
 
 def _transition(points: Floats) -> tuple["MeasuredTransition | None", Sequence[Flag]]:
-    if np.unique(points[0]).size < _VELOCITIES_FOR_A_TRANSITION:
-        return None, ()
     from sparge.correlations import find_transition
 
     try:
@@ -78,7 +53,7 @@ def _transition(points: Floats) -> tuple["MeasuredTransition | None", Sequence[F
 def find(alike: Sequence[RunOutcome]) -> Iterator[Finding]:
     gassed = [run for run in alike if run.settings.gas_velocity and "holdup" in run.stages]
     runs = [run for run in gassed if 0 < _holdup(run).value < 1]
-    if len({run.settings.gas_velocity for run in runs}) < 2:
+    if len({run.settings.gas_velocity for run in runs}) < _VELOCITIES_FOR_A_TRANSITION:
         return
     points = np.array(
         [
@@ -93,7 +68,7 @@ def find(alike: Sequence[RunOutcome]) -> Iterator[Finding]:
             numbers = float(getattr(found, name)), float(getattr(found, f"{name}_sd"))
             meaning += " at the end of bubbly flow"
             estimates.append(Estimate(f"transition_{name}", meaning, "", "", *numbers, unit))
-    title = "Holdup against gas velocity"
+    title = "The end of bubbly flow"
     yield Finding(
-        "transition", title, _CAPTION, runs, estimates, flags, lambda: _draw(runs[0], points, found)
+        "transition", title, _CAPTION, runs, estimates, flags, lambda: _draw(points, found)
     )
