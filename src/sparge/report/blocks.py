@@ -12,10 +12,13 @@ from sparge.report.pictures import Picture
 
 @dataclass(frozen=True)
 class Span:
-    """A `label` stands small on a line of its own. `link` is the anchor of a `Part`."""
+    """`code` is for a flag and `key` for a setting. A `label` stands small on a line of its own.
+
+    `link` is the anchor of a `Part`.
+    """
 
     text: str
-    style: Literal["", "bold", "code", "italic", "label"] = ""
+    style: Literal["", "bold", "code", "key", "italic", "label"] = ""
     link: str = ""
 
 

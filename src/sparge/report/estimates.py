@@ -16,6 +16,7 @@ from sparge.io.netcdf import flags_of
 
 _NUMBERED = ("", "ring", "ring_pair", "height")  # Any dimension with names is listed too.
 _FACTOR = re.compile(r"([A-Za-z]+)(-?)(\d?)")
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _POWERS = {"": "", "1": "", "2": "²", "3": "³", "4": "⁴"}
 # (stage, quantity): heading. A campaign's key results are those of these that it has.
 KEY_RESULTS = {
@@ -60,7 +61,7 @@ def printed_unit(unit: str) -> str:
     """`m2 s-1` as `m²/s`. A unit of any other form stays as it is."""
     factors = [found for word in unit.split() if (found := _FACTOR.fullmatch(word))]
     if len(factors) < len(unit.split()) or any(f[3] not in _POWERS for f in factors):
-        return "" if unit == "1" else unit
+        return "" if unit == "1" else re.sub(r"^\((\w+)\) ", r"\1 ", unit)
     above, below = ([f[1] + _POWERS[f[3]] for f in factors if f[2] == sign] for sign in ("", "-"))
     under = f"({' '.join(below)})" if len(below) > 1 else "".join(below)
     return f"{' '.join(above) or '1'}/{under}" if below else " ".join(above)
@@ -84,11 +85,18 @@ class Estimate:
 
     @property
     def number(self) -> str:
-        return "none" if math.isnan(self.value) else with_error(self.value, self.sd)
+        """Without the unit, as it is printed."""
+        if math.isnan(self.value):
+            return "none"
+        digits, _, power = with_error(self.value, self.sd).partition("e")
+        tens = f" × 10{str(int(power)).translate(_RAISED)}" if power else ""
+        return digits.replace("-", "−") + tens
 
     @property
     def shown(self) -> str:
-        return self.number if math.isnan(self.value) else f"{self.number} {self.shown_unit}".strip()
+        if math.isnan(self.value):
+            return "none"
+        return f"{with_error(self.value, self.sd)} {self.shown_unit}".strip()
 
     @property
     def subject(self) -> str:

@@ -14,7 +14,12 @@
 #show link: set text(fill: rgb("#005a8c"))
 
 // A name too long for its line may break anywhere.
-#let breakable(words) = words.replace(regex("\\S{32,}"), long => long.text.clusters().join("\u{200b}"))
+#let breakable(words, longest: 40) = words.replace(
+  regex("\\S{" + str(longest) + ",}"),
+  long => long.text.clusters().join("\u{200b}"),
+)
+// A number stays on the line of its unit.
+#show regex("\\d (%|°C|R|[cm]?m|[mµ]?s|Hz|cm/s|m/s)\\b"): box
 
 #let spans(pieces) = for (index, span) in pieces.enumerate() {
   let words = breakable(span.text)
@@ -24,8 +29,9 @@
     strong(words)
   } else if span.style == "italic" {
     emph(words)
-  } else if span.style == "code" {
-    text(font: "DejaVu Sans Mono", size: 0.8em, weight: "bold", words)
+  } else if span.style in ("code", "key") {
+    let weight = if span.style == "code" { "bold" } else { "regular" }
+    text(font: "DejaVu Sans Mono", size: 0.8em, weight: weight, words)
   } else if span.style == "label" {
     if index > 0 { linebreak() }
     text(size: 0.85em, fill: grey, words)
@@ -38,7 +44,7 @@
 #let paragraph(it) = {
   let body = spans(it.spans)
   if it.style == "quiet" {
-    block(sticky: true, text(size: 9.5pt, fill: grey, body))
+    block(text(size: 9.5pt, fill: grey, body))
   } else if it.style == "reference" {
     block(spacing: 0.7em, par(hanging-indent: 1.5em, text(size: 9.5pt, body)))
   } else {
@@ -55,13 +61,16 @@
     span.text.replace(" ", "\u{a0}")
   } else { span.text }))
   table(
-    columns: it.head.len(),
+    // The tables of a stage line up with each other.
+    columns: if it.head.at(0) == "Quantity" and it.head.len() <= 3 {
+      (104mm, ..(35mm,) * (it.head.len() - 1))
+    } else { it.head.len() },
     stroke: none,
     align: (x, y) => left + if y == 0 { bottom } else { top },
     inset: (x, y) => (left: if x == 0 { 0pt } else { 7pt }, right: 5pt, y: 2.8pt),
     table.header(
       table.hline(stroke: 0.7pt),
-      ..it.head.map(words => strong(breakable(words))),
+      ..it.head.map(words => strong(breakable(words, longest: 18))),
       table.hline(stroke: 0.4pt),
     ),
     ..for row in it.rows {
@@ -102,7 +111,7 @@
   } else if it.kind == "Items" {
     list(..it.items.map(spans))
   } else if it.kind == "Table" {
-    tabulate(it)
+    if it.head.len() == 2 and it.rows.len() > 40 { columns(2, tabulate(it)) } else { tabulate(it) }
   } else if it.kind == "Illustration" {
     illustration(it)
   } else if it.kind == "Fold" {

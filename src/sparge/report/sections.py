@@ -1,15 +1,25 @@
 """What the report says of each stage, and which figure it draws."""
 
-from dataclasses import dataclass
+from collections.abc import Container
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
 class Section:
+    """`extras` go on the caption if the result has the variable that is their key."""
+
     title: str
     caption: str
+    extras: dict[str, str] = field(default_factory=dict)
+
+    def caption_for(self, variables: Container[str]) -> str:
+        return " ".join(
+            [self.caption, *(s for name, s in self.extras.items() if name in variables)]
+        )
 
 
 INSTRUMENT_LABELS = {"gamma": "Gamma", "ert": "ERT", "pressure": "Pressure", "carpt": "CARPT"}
+_RECORDS = {"measured_response": "Below are the records beside the model, and the residuals."}
 SECTIONS = {
     "conductivity": Section(
         "Conductivity record",
@@ -30,8 +40,11 @@ SECTIONS = {
     "gamma": Section(
         "Gamma densitometry",
         "Count rates of the three scans, the chordal holdups with their fit, the residuals, and "
-        "the radial profile. Residuals should scatter within about ±2. A scan in many views adds "
-        "its sinogram and the images, seen from above; its chords are averages over the views.",
+        "the radial profile. Residuals should scatter within about ±2.",
+        {
+            "holdup": "The chords are averages over the views; below them are the sinogram and "
+            "the images, seen from above."
+        },
     ),
     "three_phase": Section(
         "Gas, liquid and solids",
@@ -41,15 +54,19 @@ SECTIONS = {
     "carpt_calibration": Section(
         "CARPT calibration",
         "Counts at the known points against the physical model, their residuals, and each "
-        "detector's gain and dead time. Where there are detectors enough: the errors of points "
-        "located as if left out, and the least error that one dwell allows, through the axis and "
-        "by height.",
+        "detector's gain and dead time.",
+        {
+            "resolution_x": "Also the errors of points located as if left out, and the least "
+            "error that one dwell allows, through the axis and by height."
+        },
     ),
     "carpt_track": Section(
         "CARPT track",
-        "The start of the unsmoothed track, and where the particle was over the whole record. "
-        "The misfit of the counts should centre on 1, "
-        "or a little below where counts are few.",
+        "The start of the unsmoothed track, and where the particle was over the whole record.",
+        {
+            "deviance": "The misfit of the counts should centre on 1, or a little below where "
+            "counts are few."
+        },
     ),
     "carpt_flow": Section(
         "CARPT flow and turbulence",
@@ -80,26 +97,29 @@ SECTIONS = {
     ),
     "velocity_comparison": Section(
         "Modelled and measured velocity",
-        "The model is not fitted to the track. Its net flow is taken off: a particle has none.",
+        "The liquid's velocity by the recirculation model and by CARPT, and their difference. The "
+        "model is not fitted to the track. Its net flow is taken off, since a particle has none.",
     ),
     "liquid_mixing": Section(
         "Liquid mixing model",
-        "The predicted response to a pulse at the bottom, and the eddy diffusivities behind it; "
-        "with a fit, also the records and the residuals.",
+        "The predicted response to a pulse, and the eddy diffusivities behind it.",
+        _RECORDS,
     ),
     "gas_mixing": Section(
         "Gas mixing model",
-        "The predicted response at each height, with the detectors' and the residuals where the "
-        "run has a gas radiotracer.",
+        "The predicted response at each height, and the tracer in each zone at the highest.",
+        _RECORDS,
     ),
     "compartments": Section(
         "Compartment model",
-        "The predicted response of the liquid or the catalyst at each height, with the "
-        "detectors' and the residuals where the run has such a radiotracer.",
+        "The predicted response of the liquid or the catalyst at each height, and the share of "
+        "the tracer that is in the column.",
+        _RECORDS,
     ),
     "tracer_comparison": Section(
         "Modelled and measured tracer curve",
-        "Unless it has a `fit`, the model rests on the holdup and the flow rates alone.",
+        "Each probe's exit age distribution beside that of the liquid mixing model, and their "
+        "difference.",
     ),
     "scale_up": Section(
         "Scale-up",

@@ -1,5 +1,6 @@
 """The view of the whole campaign, with which the report opens."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -120,7 +121,9 @@ class CampaignView:
         if len(items) > _MANY_WORDINGS or len(raised) > _MANY_RUNS:
             listed = Fold(f"Raised {len(raised)} times. First: {raised[0][2].detail}", [listed])
         advice = dict.fromkeys(flag.advice for _, _, flag in raised)
-        remedies = [Paragraph(text(Span("What to do:", "italic"), f" {each}")) for each in advice]
+        remedies = [
+            Paragraph(text(Span("What to do:", "italic"), " ", *_keyed(each))) for each in advice
+        ]
         return Box("flag", [Paragraph([Span(name, "code")]), listed, *remedies])
 
     def warnings(self) -> Part:
@@ -162,6 +165,12 @@ class CampaignView:
             name = f"{found.name}_{counts[found.name]}"
             figure = self._figure(name, found.draw, found.title, found.caption, found.origin)
             yield Part(name, found.title, [figure, *estimate_tables(found.estimates)], found.scope)
+
+
+def _keyed(advice: str) -> Text:
+    """With the keys that it names between backticks set as code."""
+    pieces = re.split(r"`([^`]+)`", advice)
+    return [Span(piece, "key" if index % 2 else "") for index, piece in enumerate(pieces)]
 
 
 def _instruments(run: RunOutcome) -> dict[str, Text]:

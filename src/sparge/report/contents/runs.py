@@ -69,7 +69,7 @@ def _stage(run: RunOutcome, stage: str, picture: Picture) -> Iterator[Block]:
     section, ran = SECTIONS[stage], run.stages[stage]
     for flag in ran.flags:
         yield Box("flag", [Paragraph(text(Span(flag.name, "code"), f" {flag.detail}"))])
-    caption = f"{section.caption} From {run.origin} data."
+    caption = f"{section.caption_for(ran.variables)} From {run.origin} data."
     yield Illustration(picture, f"{section.title} of run {run.name}", caption)
     yield from estimate_tables(ran.estimates)
     if readings := json.loads(ran.attributes["reading"]):

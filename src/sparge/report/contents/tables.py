@@ -63,7 +63,7 @@ def estimate_tables(estimates: Sequence[Estimate]) -> Iterator[Table]:
             row = with_unit(capitalised(each.meaning), each)
             column = each.subject if each.kind else "Value"
             grids.setdefault(each.kind, {}).setdefault(row, {})[column] = text(each.number)
-    for kind, grid in grids.items():
+    for kind, grid in sorted(grids.items(), key=lambda each: bool(each[0])):
         turned = transposed(grid)
         if len(turned) > max(len(grid), _MOST_COLUMNS):
             yield from grid_tables(turned, capitalised(kind.replace("_", " ")))

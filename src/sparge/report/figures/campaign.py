@@ -34,8 +34,8 @@ def _trend(axes: Axes, panel: Panel, sets: Sequence[RunSet]) -> None:
     for index, runs in enumerate(sets):
         for number, source in enumerate(quantity.sources):
             colour = COLOURS[number if is_one else index]
-            look: dict[str, Any] = {"marker": _MARKERS[number], "markersize": 5, "linestyle": ""}
-            look |= {"markerfacecolor": "white"} if source.is_model else {}
+            look: dict[str, Any] = {"marker": _MARKERS[number], "markersize": 4.5, "linestyle": ""}
+            look |= {"markerfacecolor": "none", "markersize": 7} if source.is_model else {}
             for velocity, value, sd in runs.series(source):
                 y, error = quantity.scale * value, quantity.scale * sd
                 axes.errorbar(100 * velocity, y, error, color=colour, zorder=3, **look)
@@ -52,7 +52,7 @@ def _trend(axes: Axes, panel: Panel, sets: Sequence[RunSet]) -> None:
         keys[panel.expected.label] = Line2D([], [], color="black", linestyle=dashes, linewidth=1)
     axes.set(title=quantity.title, xlabel="Superficial gas velocity (cm/s)", ylabel=quantity.axis)
     low, high = axes.get_ylim()
-    axes.set(xlim=(0, None), ylim=(min(low, 0), high + 0.3 * (high - min(low, 0))))
+    axes.set(xlim=(0, None), ylim=(min(low, 0), high + 0.36 * (high - min(low, 0))))
     axes.legend(keys.values(), keys, loc="upper left", fontsize=8, borderpad=0, labelspacing=0.3)
 
 

@@ -11,10 +11,10 @@ from xarray import Dataset
 from sparge.report.figures.holdup import radial_profile
 from sparge.report.figures.style import (
     BLUE,
+    COLOURS,
     GREEN,
     GREY,
     ORANGE,
-    PINK,
     RADIUS,
     band,
     panels,
@@ -22,7 +22,7 @@ from sparge.report.figures.style import (
 )
 
 _OFFSET, _ALONG = "Offset of the chord (cm)", "Holdup along the chord (–)"
-_VIEW_COLOURS = (BLUE, GREEN, PINK, "#e69f00", "#56b4e9")
+_VIEW_COLOURS = tuple(colour for colour in COLOURS if colour not in (ORANGE, "black"))
 
 
 def _views(data: Dataset) -> list[tuple[Dataset, str, str]]:

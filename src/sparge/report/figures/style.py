@@ -9,8 +9,9 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 from xarray import Dataset
 
-# Okabe and Ito's colours, which stay distinct with any common colour blindness.
-BLUE, ORANGE, GREEN, PINK, GREY = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#a0a0a0"
+# Okabe and Ito's colours, which stay distinct with any common colour blindness. A darker grey
+# would look like the pink to a deuteranope.
+BLUE, ORANGE, GREEN, PINK, GREY = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#bbbbbb"
 COLOURS = (BLUE, ORANGE, GREEN, PINK, "#e69f00", "#56b4e9", "black")
 STYLE: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=COLOURS),
@@ -35,7 +36,7 @@ _MOST_POINTS = 4000
 
 def panels(rows: int, columns: int, *, height: float = 2.7, **options: Any) -> tuple[Figure, Any]:
     """A page-wide figure and its (row, column) array of axes."""
-    figure = Figure(figsize=(10, height * rows), layout="constrained")
+    figure = Figure(figsize=(9, height * rows), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 

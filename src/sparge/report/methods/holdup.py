@@ -4,7 +4,7 @@ from sparge.report.estimates import StageSummary
 from sparge.report.methods.prose import Prose, listed, say
 
 _INSTRUMENTS = {"gamma": "gamma", "ert": "ERT", "pressure": "the pressure taps", "carpt": "CARPT"}
-_LAW = "ε(ξ) = ε₀ (1 − c ξᵐ), with ξ = r/R"
+_LAW = "ε(ξ) = ε₀ (1 − c ξᵐ)".replace(" ", "\u00a0") + ", with ξ = r/R"
 _RECONSTRUCTIONS = {
     "penalised": "maximising the Poisson likelihood of the counts, less a penalty on curvature",
     "alternating": "alternating minimisation [@osullivan2007]",
