@@ -21,6 +21,7 @@ from sparge.report.outcome import Outcome
 from sparge.report.page import render_page
 from sparge.report.pdf import write_pdf
 from sparge.report.pictures import draw_all
+from sparge.steps.salvage import salvage
 
 
 def write_report(plan: Plan, threads: int = 1) -> Outcome:
@@ -28,7 +29,7 @@ def write_report(plan: Plan, threads: int = 1) -> Outcome:
 
     An outdated result that could not be redone is removed, so that none can pass for current.
     """
-    outcome = Outcome.of(plan, survey(plan))
+    outcome = Outcome.of(plan, salvage(survey(plan)))
     outdated = [each.job.output for each in outcome.missing]
     for path in (*REPORT_STAMPS.glob("*"), *REPORT_FILES, *outdated):
         path.unlink(missing_ok=True)
