@@ -6,7 +6,7 @@ import pytest
 from sparge.campaign.plan import plan_campaign
 from sparge.campaign.status import report_is_current, survey
 from sparge.report import figures
-from sparge.report.estimates import with_error
+from sparge.report.estimates import Estimate, printed_unit, with_error
 from sparge.report.outcome import Outcome
 from sparge.report.sections import SECTIONS
 from sparge.steps.report import write_report
@@ -25,6 +25,18 @@ from sparge.steps.report import write_report
 )
 def test_a_value_is_rounded_to_two_digits_of_its_uncertainty(value, sd, shown):
     assert with_error(value, sd) == shown
+
+
+@pytest.mark.parametrize(
+    ("unit", "shown"),
+    [("1", ""), ("m2 s-2", "m²/s²"), ("m-1", "1/m"), ("kg m-3 s-1", "kg/(m³ s)"), ("(V) s", "V s")],
+)
+def test_a_unit_is_printed_as_people_write_it(unit, shown):
+    assert printed_unit(unit) == shown
+
+
+def test_a_table_has_powers_of_ten_and_true_minus_signs():
+    assert Estimate("q", "", "", "", -2.1234e-6, 3.1e-8, "m").number == "(−2.123 ± 0.031) × 10⁻⁶"
 
 
 def test_every_section_has_a_figure():

@@ -14,6 +14,13 @@ from sparge.campaign import bundle
 pytestmark = pytest.mark.workflow
 
 
+REPORT = {"summary.csv", "report.html", "report.pdf", "methods.md", "references.bib"}
+
+
+def made(run, *stages):
+    return {name for s in stages for name in (f"{run}/{s}.nc", f"figures/{run}/{s}.svg")}
+
+
 def summary(campaign):
     with (campaign.folder / "results/summary.csv").open(encoding="utf-8") as file:
         return list(csv.DictReader(file))
@@ -25,32 +32,42 @@ def test_exactly_what_a_change_affects_is_redone(two_runs, sparge, written, tmp_
         sparge("run", folder)
         return {name for name, time in written(folder).items() if before.get(name) != time}
 
-    assert len(redone(two_runs.folder)) == 6
+    both = ("conductivity", "rtd")
+    assert redone(two_runs.folder) == made("a", *both) | made("b", *both) | REPORT
     moved = shutil.copytree(two_runs.folder, tmp_path / "moved", copy_function=shutil.copy)
     assert redone(moved) == set()
 
     os.utime(two_runs.pulse("raw_data/b.csv", mean=60), (1e9, 1e9))
     assert "b, conductivity: the file raw_data/b.csv changed" in sparge("check")
-    assert redone(two_runs.folder) == {
-        "b/conductivity.nc",
-        "b/rtd.nc",
-        "summary.csv",
-        "report.html",
-    }
+    assert redone(two_runs.folder) == made("b", *both) | REPORT
     assert two_runs.result("b", "rtd").mean_time.item() == pytest.approx(60, rel=0.01)
 
     (two_runs.folder / "results/a/rtd.nc").unlink()
-    assert redone(two_runs.folder) == {"a/rtd.nc", "summary.csv", "report.html"}
+    assert redone(two_runs.folder) == {"a/rtd.nc"} | REPORT
+
+    (two_runs.folder / "results/figures/a/rtd.svg").unlink()
+    assert redone(two_runs.folder) == {"figures/a/rtd.svg"} | REPORT
 
     shutil.rmtree(two_runs.folder / ".snakemake")
     settings = two_runs.folder / "config/config.yaml"
     settings.write_text(settings.read_text().replace("20 s", "15 s", 1))
-    assert redone(two_runs.folder) == {
-        "a/conductivity.nc",
-        "a/rtd.nc",
-        "summary.csv",
-        "report.html",
-    }
+    assert redone(two_runs.folder) == made("a", *both) | REPORT
+
+
+def test_a_failed_pdf_is_told_and_made_good_by_the_next_run(two_runs, sparge, tmp_path):
+    (tmp_path / "typst.py").write_text("raise MemoryError('no room to typeset')")
+    paths = os.pathsep.join([str(tmp_path), *sys.path])
+
+    printed = sparge("run", status=1, env=os.environ | {"PYTHONPATH": paths})
+
+    assert printed.count("report.pdf could not be written: MemoryError: no room to typeset") == 1
+    assert "Beside the report: methods.md, references.bib, figures/" in printed
+    assert {row["run"] for row in summary(two_runs)} == {"a", "b"}
+    assert "could not be written" in sparge("export", status=1)
+    assert "Beside the report: report.pdf, methods.md" in sparge("run")
+    assert "could not be written" not in (two_runs.folder / "results/report.html").read_text(
+        "utf-8"
+    )
 
 
 def test_a_corrupt_file_fails_its_own_stage_and_leaves_no_old_number(two_runs, sparge):
@@ -111,7 +128,10 @@ def test_plain_snakemake_on_one_core_gives_the_same_bytes(two_runs, sparge, tmp_
     command = [sys.executable, "-m", "snakemake", "-s", bundle.SNAKEFILE, "--cores", "1"]
     subprocess.run(command, cwd=plain, check=True, capture_output=True)
 
-    for name in ("a/conductivity.nc", "b/rtd.nc", "summary.csv", "report.html"):
+    (plain / "results/report.pdf").unlink()
+    subprocess.run(command, cwd=plain, check=True, capture_output=True)
+
+    for name in (*made("a", "conductivity"), *made("b", "rtd"), *REPORT):
         ours, theirs = (folder / "results" / name for folder in (two_runs.folder, plain))
         assert ours.read_bytes() == theirs.read_bytes()
 
@@ -142,11 +162,14 @@ def test_an_export_verifies_elsewhere_and_a_changed_number_is_found(two_runs, sp
     assert "results/a/rtd.nc: mean_time: it was" in sparge("verify", status=1)
 
     outside.unlink()
-    assert "agrees exactly" in sparge("verify", tmp_path / "crate.zip")
+    printed = sparge("verify", tmp_path / "crate.zip")
+    assert "agrees exactly" in printed
+    assert "of the report's files: results/report.html\n" in printed  # It names the moved file.
     with zipfile.ZipFile(tmp_path / "crate.zip") as archive:
         archive.extractall(tmp_path / "crate")
     listed = {entity.id for entity in ROCrate(tmp_path / "crate").data_entities}
     assert {"raw_data/outside/1/b.csv", "results/b/rtd.nc", "envs/requirements.txt"} <= listed
+    assert {f"results/{name}" for name in REPORT | made("a", "rtd")} <= listed
 
     (tmp_path / "crate/results/report.html").write_text("other")
     assert "report.html does not match its checksum" in sparge(

@@ -56,7 +56,7 @@ def test_the_same_command_resumes_an_interrupted_run(two_runs, sparge, written, 
     sparge("run")
     after = written(two_runs.folder)
     assert kept.items() <= after.items()
-    assert len(after) == 6
+    assert len(after) == 13  # Four results, their figures, and the five files of the report.
     assert two_runs.result("b", "rtd").mean_time.item() == pytest.approx(50, rel=0.01)
 
 
