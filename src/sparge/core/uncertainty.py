@@ -23,7 +23,8 @@ class Cause:
 
     Causes with the same `name` are ranked as one input. With `logarithmic` the `shifts` are those
     of the values' logarithms. An `allowance` stands for the model's own error, and is kept apart
-    from what was measured. For a `linear` cause one solution of the model is enough.
+    from what was measured. For a `linear` cause one solution of the model is enough. The model is
+    solved `step` standard deviations away.
     """
 
     name: str
@@ -31,6 +32,7 @@ class Cause:
     logarithmic: bool = False
     allowance: bool = False
     linear: bool = False
+    step: float = 1.0
 
     def moved(self, values: Values, size: float) -> dict[str, float]:
         """The `values` at `size` standard deviations."""
@@ -127,7 +129,7 @@ def _solved(model: Model, values: Values) -> dict[str, Floats]:
 def _variances(
     model: Model, values: Values, cause: Cause, centre: Mapping[str, Floats]
 ) -> dict[str, Floats]:
-    for size in _STEP_SIZES if np.isfinite(list(cause.shifts.values())).all() else ():
+    for size in cause.step * _STEP_SIZES if np.isfinite(list(cause.shifts.values())).all() else ():
         slopes = []
         for signed in (size, -size):
             try:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from sparge.core import Flag, InputError
 from sparge.core.arrays import Floats
 from sparge.gas_mixing.cells import Cells, choose_cells, discretise
 from sparge.gas_mixing.column import GasColumn
-from sparge.mixing.detectors import View, require_inside, unfinished_flags
+from sparge.mixing.detectors import View, require_inside
 from sparge.mixing.inlet import Inlet
 from sparge.mixing.network import Outlet
 from sparge.mixing.response import (
@@ -19,8 +18,7 @@ from sparge.mixing.response import (
     accuracy_flags,
     choose_clock,
     gap,
-    quickened,
-    refined,
+    resolved,
     respond,
 )
 
@@ -127,14 +125,27 @@ def solve_gas_mixing(
     `rate_constant` (1/s) is of first order in the dissolved gas. The `duration` (s) is by default
     long enough for the tracer to leave. The "published" `scheme` is backward Euler.
     """
-    clock = gas_clock(column, inlet, duration, time_step, scheme)
-    if inlet is None and time_step is None:  # Near an impulse, changes can be quick.
-        clock = quickened(clock, partial(gas_signals, column, heights, view=view, cells=cells))
-    cells, change = refined(
-        lambda cells: gas_signals(column, heights, clock, inlet=inlet, view=view, cells=cells),
+    clock, cells, change = resolved(
+        lambda clock, n: gas_signals(column, heights, clock, inlet=inlet, view=view, cells=n),
+        gas_clock(column, inlet, duration, time_step, scheme),
         choose_cells(column) if cells is None else cells,
-        fixed=cells is not None,
+        steps=inlet is None and time_step is None,  # Near an impulse, changes can be quick.
+        grid=cells is None,
     )
+    return follow_gas(column, heights, clock, cells, inlet, view, rate_constant, change)
+
+
+def follow_gas(
+    column: GasColumn,
+    heights: Sequence[float],
+    clock: Clock,
+    cells: int,
+    inlet: Inlet,
+    view: View,
+    rate_constant: float | None,
+    grid_change: float = 0.0,
+) -> GasMixing:
+    """`solve_gas_mixing` with its clock and cells chosen, and their `grid_change` known."""
     grid, count, flags = discretise(column, cells), len(heights), column.ends.flags
     readers = _readers(grid, heights, view)
     response = respond(grid.system, grid.unit(0), readers, clock, inlet)
@@ -146,7 +157,7 @@ def solve_gas_mixing(
         flags.append(_SMEARED)
     outlet = gas_outlet(column, rate_constant=rate_constant, cells=cells)
     zones = response.readings[count:-4].reshape(-1, count, clock.count + 1)
-    flags += accuracy_flags(change, response, signals) + unfinished_flags(clock.time, signals)
+    flags += accuracy_flags(grid_change, response, signals)
     return GasMixing(
         time=clock.time,
         signals=signals,
@@ -154,7 +165,7 @@ def solve_gas_mixing(
         end_zones=dict(zip(_END_ZONES, response.readings[-4:], strict=True)),
         outlet=outlet,
         balance_error=max(response.balance_error, outlet.balance_error),
-        grid_change=change,
+        grid_change=grid_change,
         cells=cells,
         flags=tuple(flags),
     )

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from sparge.core import Flag, HoldupProfile, InputError
 from sparge.core.arrays import Floats
+from sparge.core.series import rise_time
 
 
 @dataclass(frozen=True)
@@ -72,14 +73,6 @@ def add_samples(reader: Floats, nodes: np.ndarray, x: Floats, at: Floats, weight
 def normalised(signals: Floats) -> Floats:
     """Each curve over its own maximum."""
     return signals / np.maximum(signals.max(axis=-1, keepdims=True), 1e-300)
-
-
-def rise_time(time: Floats, curve: Floats, share: float) -> float:
-    """When the curve first reaches that share of its maximum."""
-    level = share * curve.max()
-    after = int(np.argmax(curve >= level))
-    pair = [max(after - 1, 0), after]
-    return float(np.interp(level, curve[pair], time[pair]))
 
 
 def peak_time(time: Floats, curve: Floats) -> float:

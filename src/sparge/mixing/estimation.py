@@ -105,9 +105,12 @@ def fit_responses(
         covariance = _with_scatter(covariance, predict, time, injections, named(logs))
     sides = [_open_sides(residuals, logs, left, inverse, covariance, k) for k in range(len(names))]
 
+    # Without the second term, a direction that the data leave open would follow rounding errors.
+    damped = np.linalg.inv(slopes.T @ slopes + np.eye(len(names)) / _REACH**2)
+
     def refit(other: Floats) -> dict[str, float]:
         change = _residuals(records, records.sample(time, other), weights) - left
-        return named(logs - np.clip(inverse @ (slopes.T @ change), -_REACH, _REACH))
+        return named(logs - np.clip(damped @ (slopes.T @ change), -_REACH, _REACH))
 
     measured, sd, modelled = _overlay(records, best, weights)
     difference, misfit = _differences(records, measured - modelled, sd)

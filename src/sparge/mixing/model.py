@@ -11,7 +11,7 @@ from sparge.mixing.column import LiquidColumn, axial_dispersion, integrate_rings
 from sparge.mixing.inlet import Curve, Pulse
 from sparge.mixing.network import Outlet
 from sparge.mixing.probes import Probe, injected, place, probe_readers
-from sparge.mixing.pulse import follow, moments
+from sparge.mixing.pulse import Course, follow, moments
 from sparge.mixing.transport import RINGS, Grid, Transport, assemble, choose_grid
 
 # Where convection swamps diffusion the error exceeds the change on halving, so the limit is strict.
@@ -109,22 +109,14 @@ def solve_mixing(
     The tracer enters at the place `injection`, with the time course `inlet`. The `rate_constant`
     (1/s) of a first-order reaction gives a conversion, and so needs a flow.
     """
-    grid = choose_grid(column, rings, rows, end_zone)
-    transport, flowing = assemble(column, grid), column.liquid_velocity > 0
-    readers = np.vstack([transport.reader(np.inf), *probe_readers(column, transport, probes)])
-    course = follow(transport, readers, None if flowing else place(column, transport, injection))
-    mean = variance = np.full(len(readers), np.nan)
+    grid, flowing = choose_grid(column, rings, rows, end_zone), column.liquid_velocity > 0
+    course, mean, variance, mixing_time = follow_liquid(column, grid, probes, injection, inlet)
     half = replace(grid, rings=max(grid.rings // 2, 2), rows=max(grid.rows // 2, 2))
-    mixing_time = _mixing_time(column, grid, injection) if flowing else course.mixing_time
     change = abs(_mixing_time(column, half, injection) / mixing_time - 1)
     if flowing:
-        mean, variance = moments(transport, readers)
         change = max(
             change, abs(_outlet_moments(assemble(column, half)).variance / variance[0] - 1)
         )
-    if probes and (inlet or injection):
-        source = place(column, transport, injection)
-        course, mean[1:], variance[1:] = injected(transport, course, readers[1:], source, inlet)
     conversion = np.nan
     if rate_constant is not None:
         conversion = liquid_outlet(
@@ -151,6 +143,28 @@ def solve_mixing(
         grid_change=float(change),
         flags=(*flags, *course.flags),
     )
+
+
+def follow_liquid(
+    column: LiquidColumn,
+    grid: Grid,
+    probes: Sequence[Probe],
+    injection: Probe | None,
+    inlet: Pulse | Curve | None,
+) -> tuple[Course, Floats, Floats, float]:
+    """The course at the outlet and then the probes, its means and variances, and the mixing time.
+
+    This is `solve_mixing` on one `grid`, without its checks.
+    """
+    transport, flowing = assemble(column, grid), column.liquid_velocity > 0
+    readers = np.vstack([transport.reader(np.inf), *probe_readers(column, transport, probes)])
+    course = follow(transport, readers, None if flowing else place(column, transport, injection))
+    mixing_time = _mixing_time(column, grid, injection) if flowing else course.mixing_time
+    mean, variance = moments(transport, readers) if flowing else np.full((2, len(readers)), np.nan)
+    if probes and (inlet or injection):
+        source = place(column, transport, injection)
+        course, mean[1:], variance[1:] = injected(transport, course, readers[1:], source, inlet)
+    return course, mean, variance, mixing_time
 
 
 def _outlet_moments(transport: Transport) -> Moments:

@@ -6,6 +6,7 @@ import numpy as np
 
 from sparge.core import InputError
 from sparge.core.arrays import Booleans, Floats
+from sparge.mixing.response import resampled
 
 _FEWEST = 8
 
@@ -41,7 +42,7 @@ class Records:
         """The mean of `curves`, which start at time zero, over each sample's interval."""
         gate = float(np.median(np.diff(self.time)))
         if gate <= time[1] - time[0]:
-            return np.array([np.interp(self.time, time, curve, left=0) for curve in curves])
+            return resampled(self.time, time, curves)
         # The curves hold their last value, so that the last gate is whole.
         time, curves = np.append(time, time[-1] + gate), np.hstack([curves, curves[:, -1:]])
         areas = np.cumsum(np.diff(time) * (curves[:, 1:] + curves[:, :-1]) / 2, axis=1)

@@ -10,6 +10,7 @@ from scipy import fft
 from sparge.core import Flag, InputError
 from sparge.core.arrays import Floats
 from sparge.core.errors import require_positive
+from sparge.mixing.detectors import unfinished_flags
 from sparge.mixing.inlet import Inlet
 from sparge.mixing.kernels import Kernels, backward_euler, projected
 from sparge.mixing.network import System
@@ -18,6 +19,7 @@ Scheme = Literal["exponential", "published"]
 
 _FEWEST_STEPS, _MOST_STEPS, _MOST_GIVEN_STEPS = 1000, 40_000, 1_000_000
 _KEPT = 3000
+_COARSE_STEPS, _COARSE_TOLERANCE = 8000, 1e-4
 _FAINT = 1e-4  # of the strongest reading
 _GRID_LIMIT, _MOST_CELLS = 0.015, 2000  # At second order the error is a third of the change.
 
@@ -39,6 +41,12 @@ class Clock:
     @property
     def time(self) -> Floats:
         return self.step * np.arange(self.count + 1, dtype=float)
+
+    @property
+    def coarse(self) -> "Clock":
+        """As long a clock that is quicker to follow, for differences between solutions."""
+        stride = -(-self.count // _COARSE_STEPS)
+        return Clock(stride * self.step, -(-self.count // stride), tolerance=_COARSE_TOLERANCE)
 
 
 def choose_clock(
@@ -120,6 +128,11 @@ def thinned(count: int) -> np.ndarray:
     return np.union1d(np.arange(_KEPT), np.geomspace(_KEPT, count - 1, _KEPT).round().astype(int))
 
 
+def resampled(at: Floats, time: Floats, curves: Floats) -> Floats:
+    """`curves` (..., `time`) at other times: zero before they start, and level after they end."""
+    return np.apply_along_axis(lambda curve: np.interp(at, time, curve, left=0), -1, curves)
+
+
 def gap(first: Floats, second: Floats) -> float:
     """The largest difference between two sets of curves, as a share of each curve's peak."""
     peaks = np.abs(second).max(axis=-1)
@@ -166,14 +179,23 @@ def _all_passes(one_pass: Floats) -> Floats:
     return inverse
 
 
-def refined(signals: Callable[[int], Floats], cells: int, *, fixed: bool) -> tuple[int, float]:
-    """Cells, doubled unless `fixed` until half as many give the same `signals`; and the gap."""
-    coarse = signals(max(cells // 2, 2))
+def resolved(
+    signals: Callable[[Clock, int], Floats], clock: Clock, cells: int, *, steps: bool, grid: bool
+) -> tuple[Clock, int, float]:
+    """A clock and cells that resolve `signals`, and their gap to those of half as many cells.
+
+    As far as there is room, the `steps` are halved and the cells of the `grid` doubled, if asked.
+    """
+    while (
+        steps and 2 * clock.count <= _MOST_STEPS and step_flags(clock.step, signals(clock, cells))
+    ):
+        clock = replace(clock, step=clock.step / 2, count=2 * clock.count)
+    coarse = signals(clock, max(cells // 2, 2))
     while True:
-        fine = signals(cells)
+        fine = signals(clock, cells)
         change = gap(coarse, fine)
-        if fixed or change <= _GRID_LIMIT or 2 * cells > _MOST_CELLS:
-            return cells, change
+        if not grid or change <= _GRID_LIMIT or 2 * cells > _MOST_CELLS:
+            return clock, cells, change
         cells, coarse = 2 * cells, fine
 
 
@@ -194,15 +216,8 @@ def step_flags(step: float, signals: Floats) -> list[Flag]:
     ]
 
 
-def quickened(clock: Clock, signals: Callable[[Clock], Floats]) -> Clock:
-    """The clock with its steps halved, as far as there is room, until they resolve `signals`."""
-    while 2 * clock.count <= _MOST_STEPS and step_flags(clock.step, signals(clock)):
-        clock = replace(clock, step=clock.step / 2, count=2 * clock.count)
-    return clock
-
-
 def accuracy_flags(grid_change: float, response: Response, signals: Floats) -> list[Flag]:
-    """Flags if the `signals` move when solved less finely, dip below zero, or outrun the steps."""
+    """Flags if `signals` move when solved less finely, dip below zero, or outrun the clock."""
     flags, dip = step_flags(response.time[1], signals), gap(np.maximum(signals, 0), signals)
     if (change := max(grid_change, response.change)) > _GRID_LIMIT or dip > 1e-3:
         flags.append(
@@ -214,4 +229,4 @@ def accuracy_flags(grid_change: float, response: Response, signals: Floats) -> l
                 "height of an ideal impulse cannot be resolved: give a `pulse`.",
             )
         )
-    return flags
+    return flags + unfinished_flags(response.time, signals)

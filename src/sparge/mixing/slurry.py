@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from sparge.core import Flag, InputError
 from sparge.core.arrays import Floats
-from sparge.mixing.detectors import View, require_inside, unfinished_flags
+from sparge.mixing.detectors import View, require_inside
 from sparge.mixing.inlet import Inlet, Step
 from sparge.mixing.network import Outlet
 from sparge.mixing.response import (
@@ -18,8 +17,7 @@ from sparge.mixing.response import (
     Scheme,
     accuracy_flags,
     choose_clock,
-    quickened,
-    refined,
+    resolved,
     respond,
 )
 from sparge.mixing.slurry_column import Port, SlurryColumn, choose_cells, discretise
@@ -96,11 +94,11 @@ def _respond(
     column: SlurryColumn,
     heights: Sequence[float],
     clock: Clock,
-    *,
-    port: Port,
+    cells: int,
     inlet: Inlet,
     view: View,
-    cells: int,
+    port: Port,
+    *,
     with_zones: bool = False,
 ) -> Response:
     if len(heights) == 0:
@@ -128,7 +126,7 @@ def slurry_signals(
 ) -> Floats:
     """The `signals` of `solve_slurry_mixing` at the times of a `clock`, without its checks."""
     cells = cells or choose_cells(column)
-    return _respond(column, heights, clock, port=port, inlet=inlet, view=view, cells=cells).readings
+    return _respond(column, heights, clock, cells, inlet, view, port).readings
 
 
 def solve_slurry_mixing(
@@ -152,30 +150,29 @@ def solve_slurry_mixing(
     The `rate_constant` (1/s) of a first-order reaction gives the outlet's conversion, and so needs
     a flow. The "published" `scheme` is backward Euler.
     """
-    clock = slurry_clock(column, inlet, duration, time_step, scheme)
-    if inlet is None and time_step is None:  # Near an impulse, changes can be quick.
-        clock = quickened(
-            clock, partial(slurry_signals, column, heights, port=port, view=view, cells=cells)
-        )
-
-    def follow(cells: int, with_zones: bool = False) -> Response:
-        return _respond(
-            column,
-            heights,
-            clock,
-            port=port,
-            inlet=inlet,
-            view=view,
-            cells=cells,
-            with_zones=with_zones,
-        )
-
-    cells, change = refined(
-        lambda cells: follow(cells).readings,
+    clock, cells, change = resolved(
+        lambda clock, n: _respond(column, heights, clock, n, inlet, view, port).readings,
+        slurry_clock(column, inlet, duration, time_step, scheme),
         choose_cells(column) if cells is None else cells,
-        fixed=cells is not None,
+        steps=inlet is None and time_step is None,  # Near an impulse, changes can be quick.
+        grid=cells is None,
     )
-    response = follow(cells, with_zones=True)
+    return follow_slurry(column, heights, clock, cells, inlet, view, rate_constant, change, port)
+
+
+def follow_slurry(
+    column: SlurryColumn,
+    heights: Sequence[float],
+    clock: Clock,
+    cells: int,
+    inlet: Inlet,
+    view: View,
+    rate_constant: float | None,
+    grid_change: float = 0.0,
+    port: Port = _FEED,
+) -> SlurryMixing:
+    """`solve_slurry_mixing` with its clock and cells chosen, and their `grid_change` known."""
+    response = _respond(column, heights, clock, cells, inlet, view, port, with_zones=True)
     signals, up, down = np.split(response.readings, 3)
     outlet, plateau = None, np.nan
     if column.liquid_velocity > 0 or rate_constant is not None:
@@ -183,7 +180,7 @@ def solve_slurry_mixing(
     if _returned(column) == 1 and not isinstance(inlet, Step):
         volume = discretise(column, cells).system.volume.sum()
         plateau = float(volume / (volume + column.liquid_velocity * (column.recycle_delay or 0)))
-    flags = accuracy_flags(change, response, signals) + unfinished_flags(clock.time, signals)
+    flags = accuracy_flags(grid_change, response, signals)
     return SlurryMixing(
         time=clock.time,
         signals=signals,
@@ -193,7 +190,7 @@ def solve_slurry_mixing(
         plateau=plateau,
         outlet=outlet,
         balance_error=max(response.balance_error, outlet.balance_error if outlet else 0),
-        grid_change=change,
+        grid_change=grid_change,
         cells=cells,
         flags=tuple(column.ends.flags + flags),
     )

@@ -60,14 +60,19 @@ def solve_liquid(
     fluids: Fluids,
     liquid_velocity: float = 0.0,
     mixing_length: MixingLength = "kumar",
+    length_factors: tuple[float, float] = (1.0, 1.0),
 ) -> LiquidFlow:
     """The developed liquid flow that a holdup profile drives; the gas velocity plays no part.
 
     The shear stress follows from the profile and one unknown, the radius at which it vanishes.
     Inside that radius it is carried by a mixing length, outside by a laminar film. The radius is
-    chosen so that the net flux is the superficial `liquid_velocity` (m/s).
+    chosen so that the net flux is the superficial `liquid_velocity` (m/s). The two
+    `length_factors` multiply the mixing length on the axis and at the wall, and their logarithm
+    goes with the area in between.
     """
     _check(holdup, radius, liquid_velocity, mixing_length)
+    on_axis, at_wall = length_factors
+    require_positive(length_factor=min(length_factors))
     m, nu = holdup.exponent, fluids.kinematic_viscosity
     drive = (1 - fluids.density_ratio) * holdup.wall_parameter * holdup.centre / (m + 2)
 
@@ -77,7 +82,8 @@ def solve_liquid(
         width = np.diff(xi)
         at = xi[:-1] + _GAUSS * width
         stress = GRAVITY * radius * drive * at * (edge**m - at**m) / (1 - holdup(at))
-        eddies = 4 * _MIXING_LENGTHS[mixing_length](at) ** 2 * radius**2 * np.maximum(stress, 0)
+        length = _MIXING_LENGTHS[mixing_length](at) * on_axis * (at_wall / on_axis) ** at**2
+        eddies = 4 * length**2 * radius**2 * np.maximum(stress, 0)
         fall = radius * stress / (nu + np.sqrt(nu**2 + eddies)) * width
         # Integrated by parts, the flux needs only the slope and the liquid's area inside.
         return xi, fall.sum(axis=0), float(np.sum(fall * (at**2 - gas_within(holdup, at))))

@@ -10,6 +10,10 @@ from sparge.core.uncertainty import Budget, Cause, relative
 from sparge.io.netcdf import Result
 
 _CONDITIONS = {"gas_velocity": "gas rate", "liquid_velocity": "liquid rate", "height": "height"}
+_COMMENT = (
+    "q_sd is the uncertainty that the inputs cause, and q_model_sd the allowance for the model's "
+    "own error. They add in quadrature."
+)
 
 
 def run_conditions(
@@ -42,6 +46,7 @@ def add_prediction(
 
 def add_ranking(result: Result, budget: Budget, headlines: Iterable[str]) -> None:
     """Rank the inputs for those of the `headlines` that the budget has, and that are uncertain."""
+    result.notes.setdefault("comment", _COMMENT)
     found = {name: budget.shares(name) for name in headlines if name in budget.values}
     shares = {name: each for name, each in found.items() if sum(each.values()) > 0}
     if not shares:

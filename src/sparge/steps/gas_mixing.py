@@ -4,25 +4,25 @@ from typing import Any
 
 import numpy as np
 
-from sparge.core import Flag
+from sparge.core import Flag, HoldupProfile
 from sparge.core.arrays import Floats
-from sparge.gas_mixing import GasColumn, gas_clock, gas_outlet, gas_signals, solve_gas_mixing
+from sparge.core.uncertainty import Cause, Outputs, Values, relative
+from sparge.gas_mixing import GasColumn, GasMixing, gas_clock, gas_signals, solve_gas_mixing
 from sparge.gas_mixing.cells import choose_cells
+from sparge.gas_mixing.model import follow_gas
 from sparge.io.netcdf import Result
-from sparge.recirculation import (
-    Recirculation,
-    compartment_parameters,
-    measured_liquid,
-    solve_recirculation,
-)
+from sparge.mixing import Clock
+from sparge.mixing.response import resampled
+from sparge.recirculation import Recirculation, compartment_parameters
+from sparge.steps.allowances import DIFFUSIVITIES
 from sparge.steps.inputs import Inputs
-from sparge.steps.liquid_profiles import Profiles, ProfileSource
-from sparge.steps.model_fit import Values, add_numbers, fit_model
-from sparge.steps.model_inputs import fitted_inlet, given_inlet, radiotracer_levels, view_of
-from sparge.steps.zone_curves import add_curves, all_heights, duration_of
+from sparge.steps.liquid_profiles import ProfileSource
+from sparge.steps.model_inputs import fitted_inlet
+from sparge.steps.zone_model import ZoneModel
 
 _USUAL_DIFFUSIVITY = 2e-9  # m²/s, of a light gas in water
 _FIRST_HENRY = 0.1
+_UNCERTAIN = ("height", "gas_velocity", "liquid_velocity", "henry", "kla_multiplier")
 _AS_SET = ("bubble_exchange", "boundary", "bottom_zone", "top_zone")
 _SINGLE = (
     *("liquid_up_holdup", "liquid_down_holdup", "liquid_up_velocity", "liquid_down_velocity"),
@@ -32,61 +32,103 @@ _SINGLE = (
 _DISTRIBUTED = ("large_bubble_holdup", "large_bubble_velocity")
 
 
-class _Columns:
-    """The model's column for any profiles and fitted values."""
+class _Gas(ZoneModel):
+    headlines = ("response", "mean_time", "variance", "conversion", "developed_kla")
 
-    def __init__(self, source: ProfileSource) -> None:
-        self.source, self.model, self.settings = source, source.model, source.settings
-        self.diffusivity = self.settings["fluids"]["liquid"]["diffusivity"]
-        self.given = {
+    def __init__(self, inputs: Inputs) -> None:
+        super().__init__(inputs, ProfileSource(inputs, by_holdup=True))
+        self.diffusivity = inputs.settings["fluids"]["liquid"]["diffusivity"]
+        self.source.best |= {
             "henry": self.model["henry"] or _FIRST_HENRY * ("henry" in self.model["fit"]),
             "kla_multiplier": self.model["kla_multiplier"],
         }
-        self.flow = self._solve(source.best)
+        if (pulse := self.model["pulse"]) and pulse["psi"]:
+            self.scale = pulse["psi"] / pulse["chi"]
+        self.flags[:0] = self._assumptions()
 
-    def _solve(self, profiles: Profiles) -> Recirculation:
-        source, net_flow, liquid = self.source, self.settings["liquid_velocity"], None
-        shared: dict[str, Any] = {"radius": source.radius, "fluids": source.fluids}
-        if "velocity" in profiles.measured:
-            table = source.velocity(profiles, net_flow)
-            liquid = measured_liquid(profiles.holdup, *table, liquid_velocity=net_flow, **shared)
-        return solve_recirculation(
-            profiles.holdup,
-            gas_velocity=self.settings["gas_velocity"],
-            liquid_velocity=net_flow,
-            liquid=liquid,
-            **shared,
-            **self.settings["models"]["recirculation"],
-        )
+    def causes(self) -> list[Cause]:
+        """Of the parameters that are given, not fitted."""
+        allowances, sd = self.source.settings["uncertainty"], self.model["henry_sd"]
+        henry = relative("Henry's constant", "henry", allowances["henry"], allowance=True)
+        causes = {
+            "henry": henry if sd is None else Cause(henry.name, {"henry": sd}),
+            "kla_multiplier": relative(
+                "mass transfer", "kla_multiplier", allowances["mass_transfer"], allowance=True
+            ),
+        }
+        return [cause for name, cause in causes.items() if name not in self.model["fit"]]
 
-    def __call__(self, profiles: Profiles, fitted: Values) -> GasColumn:
-        model, eddies = self.model, self.source.eddies(profiles, fitted)
+    def _flow(self, values: Values) -> Recirculation:
+        is_measured = "velocity" in self.model["from_carpt"]
+        return self.source.flows.both(values, self.source.velocity(values) if is_measured else None)
+
+    def column(self, values: Values) -> GasColumn:
+        model, eddies = self.model, self.source.eddies(values)
         zones = compartment_parameters(
-            self.flow if profiles is self.source.best else self._solve(profiles),
+            self._flow(values),
             diffusivity=self.diffusivity or _USUAL_DIFFUSIVITY,
             radial_diffusivity=eddies.radial_diffusivity,
             axial_diffusivity=eddies.axial_diffusivity,
-            axial_profile=self.source.diffusivities(profiles, fitted)["axial_diffusivity"],
+            axial_profile=self.source.diffusivities(values)["axial_diffusivity"],
             overlap_holdup=model["overlap_holdup"],
             halve_number_density=model["halve_number_density"],
             undivided_axial_diffusivity=model["axial_zones"] == "published",
         )
+        inputs: dict[str, Any] = {name: values[name] for name in _UNCERTAIN}
         return GasColumn(
             compartments=zones,
-            holdup=profiles.holdup,
+            holdup=HoldupProfile.of(values),
             radius=self.source.radius,
-            height=self.settings["column"]["height"],
-            gas_velocity=self.settings["gas_velocity"],
-            liquid_velocity=self.settings["liquid_velocity"],
-            henry=fitted.get("henry", self.given["henry"]),
-            kla_multiplier=fitted.get("kla_multiplier", self.given["kla_multiplier"]),
+            **inputs,
             **{name: model[name] for name in _AS_SET},
         )
 
-    @property
-    def flags(self) -> list[Flag]:
-        flags = list(self.flow.flags) if "velocity" in self.source.best.measured else []
-        if self.model["henry"] is None and not self.given["henry"]:
+    def _test(self, values: Values) -> dict[str, Any]:
+        """How the tracer is injected and seen."""
+        return {"inlet": fitted_inlet(self.inlet, values), "view": self.view}
+
+    def usual_cells(self, values: Values) -> int:
+        return choose_cells(self.column(values))
+
+    def clock(self, values: Values, duration: float | None, **stepping: Any) -> Clock:
+        inlet = fitted_inlet(self.inlet, values)
+        return gas_clock(self.column(values), inlet, duration, **stepping)
+
+    def signals(self, values: Values, heights: list[float], clock: Clock, cells: int) -> Floats:
+        return gas_signals(self.column(values), heights, clock, cells=cells, **self._test(values))
+
+    def solve(self, values: Values, heights: list[float], duration: float) -> GasMixing:
+        options: dict[str, Any] = (
+            self._test(values) | self.stepping | {"rate_constant": values.get("rate_constant")}
+        )
+        return solve_gas_mixing(
+            self.column(values), heights, duration=duration, cells=self.model["cells"], **options
+        )
+
+    def follow(self, values: Values, heights: list[float], clock: Clock, cells: int) -> GasMixing:
+        options: dict[str, Any] = self._test(values) | {
+            "rate_constant": values.get("rate_constant")
+        }
+        return follow_gas(self.column(values), heights, clock, cells, **options)
+
+    def outputs(self, values: Values, solution: GasMixing, time: Floats) -> Outputs:
+        outlet, eddies = solution.outlet, self.source.eddies(values)
+        ends = self.scale * np.array(list(solution.end_zones.values()))
+        return {
+            "mean_time": outlet.mean_time,
+            "variance": outlet.variance,
+            "gas_recovery": outlet.recovery,
+            **({"conversion": outlet.conversion} if self.model["reaction"] else {}),
+            "henry": values["henry"],
+            **{name: getattr(eddies, name) for name in DIFFUSIVITIES},
+            **_zone_numbers(self.column(values)),
+            "end_zone_concentration": resampled(time, solution.time, ends),
+        }
+
+    def _assumptions(self) -> list[Flag]:
+        best, is_measured = self.source.best, "velocity" in self.model["from_carpt"]
+        flags = list(self._flow(best).flags) if is_measured else []
+        if self.model["henry"] is None and not best["henry"]:
             flags.append(
                 Flag(
                     "henry_assumed",
@@ -95,7 +137,7 @@ class _Columns:
                     "Give `gas_mixing.henry`, which may be 0, or fit it.",
                 )
             )
-        if self.given["henry"] and not self.diffusivity:
+        if best["henry"] and not self.diffusivity:
             flags.append(
                 Flag(
                     "diffusivity_assumed",
@@ -122,57 +164,8 @@ def _zone_numbers(column: GasColumn) -> dict[str, float]:
 
 
 def compute(inputs: Inputs) -> Result:
-    source = ProfileSource(inputs, by_holdup=True)
-    columns, model, fit = _Columns(source), source.model, None
-    flags, view, first = columns.flags, view_of(inputs), columns(source.best, {})
-    inlet, observed = given_inlet(inputs, flags), radiotracer_levels(inputs, flags)
-    stepping = {name: model[name] for name in ("time_step", "scheme")}
-    if observed:
-        clock = gas_clock(first, inlet, observed.records.time[-1], **stepping)
-        cells = model["cells"] or choose_cells(first)
-
-        def signals(profiles: Profiles, fitted: Values) -> Floats:
-            column, course = columns(profiles, fitted), fitted_inlet(inlet, fitted)
-            return gas_signals(
-                column, observed.heights, clock, inlet=course, view=view, cells=cells
-            )
-
-        fit = fit_model(source, observed, signals, clock.time, inlet, columns.given)
-    fitted = fit.estimate.values if fit else {}
-    column, course = columns(source.best, fitted), fitted_inlet(inlet, fitted)
-    heights = all_heights(model, observed, column.height)
-    rate = model["reaction"] and model["reaction"]["rate_constant"]
-    solution = solve_gas_mixing(
-        column,
-        heights,
-        inlet=course,
-        view=view,
-        rate_constant=rate,
-        duration=duration_of(model, observed, gas_clock(column, course)),
-        cells=model["cells"],
-        **stepping,
-    )
-
-    def numbers(profiles: Profiles, values: Values) -> Values:
-        other, eddies = columns(profiles, values), source.eddies(profiles, values)
-        outlet = gas_outlet(other, rate_constant=rate, cells=solution.cells)
-        return {
-            "mean_time": outlet.mean_time,
-            "variance": outlet.variance,
-            "gas_recovery": outlet.recovery,
-            **({} if rate is None else {"conversion": outlet.conversion}),
-            "henry": other.henry,
-            "radial_diffusivity": eddies.radial_diffusivity,
-            "axial_diffusivity": eddies.axial_diffusivity,
-            **_zone_numbers(other),
-        }
-
-    result, pulse = Result("Mixing of a soluble gas, by the compartment model"), model["pulse"]
-    area = pulse["psi"] / pulse["chi"] if pulse and pulse["psi"] else 1.0
-    add_numbers(result, source, fit, numbers, inlet)
-    on_axis = add_curves(result, solution, heights, observed, fit, area)
+    result, model = Result("Mixing of a soluble gas, by the compartment model"), _Gas(inputs)
+    best, solution = model.add_to(result, model.causes())
     result.labels("end_zone", list(solution.end_zones))
-    ends = area * np.array(list(solution.end_zones.values()))
-    result.add("end_zone_concentration", on_axis(ends), "end_zone time")
-    result.flag([*flags, *source.flags(fitted), *column.compartments.flags])
+    result.flag(model.column(best).compartments.flags)
     return result

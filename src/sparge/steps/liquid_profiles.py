@@ -1,30 +1,22 @@
 """The profiles that a mixing model rests on, measured or correlated, and their uncertainty."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from sparge.core import Flag, HoldupProfile, InputError
 from sparge.core.arrays import Floats
+from sparge.core.errors import require_positive
+from sparge.core.uncertainty import Budget, Cause, Values, propagate
 from sparge.mixing import LiquidColumn, ScaleUp, scale_up
 from sparge.mixing.column import integrate_rings, profile_flags
-from sparge.recirculation import Fluids, solve_liquid
+from sparge.recirculation import Fluids
+from sparge.steps.allowances import DIFFUSIVITIES, eddy_allowance
+from sparge.steps.budget import run_conditions
+from sparge.steps.flow import Flows
 from sparge.steps.inputs import Inputs
-from sparge.steps.profiles import stored_profile
-from sparge.steps.recirculation import build_fluids
-
-DIFFUSIVITIES = ("radial_diffusivity", "axial_diffusivity")
-
-
-@dataclass(frozen=True)
-class Profiles:
-    """The holdup, CARPT's ring means by name, and a factor on the radial diffusivity."""
-
-    holdup: HoldupProfile
-    measured: Mapping[str, Floats] = field(default_factory=dict)
-    radial_factor: float = 1.0
 
 
 def _is_ambient_air_water(fluids: Fluids) -> bool:
@@ -64,115 +56,134 @@ def _area_shares(rings: int) -> Floats:
 
 
 class ProfileSource:
-    """Builds a model's profiles from the `best` ones, or from others near them.
+    """Builds a model's profiles from the `best` values of its inputs, or from others near them.
 
-    With `by_holdup`, even air and water take their equivalent velocity from the holdup.
+    Values may also hold fitted diffusivities. With `by_holdup`, even air and water take their
+    equivalent velocity from the holdup.
     """
 
     def __init__(self, inputs: Inputs, *, by_holdup: bool = False) -> None:
-        self.settings, self.radius = inputs.settings, inputs.radius
+        self.settings, self.radius, self.flows = inputs.settings, inputs.radius, Flows(inputs)
         self.model: Mapping[str, Any] = inputs.settings["models"][inputs.job.stage]
-        self.fluids, self._holdup = (
-            build_fluids(self.settings),
-            stored_profile(inputs.result("holdup")),
-        )
-        self._by_velocity = _is_ambient_air_water(self.fluids) and not by_holdup
-        measured = {name: _from_carpt(inputs, name) for name in self.model["from_carpt"]}
-        self._errors = {name: sd for name, (_, sd) in measured.items()}
-        self.best = Profiles(self._holdup.profile, {n: v for n, (v, _) in measured.items()})
+        self._by_velocity = _is_ambient_air_water(self.flows.fluids) and not by_holdup
+        self._carpt = {name: _from_carpt(inputs, name) for name in self.model["from_carpt"]}
+        self.best = self.flows.best | run_conditions(self.settings, "height")[0]
+        self.best |= {f"{name}_factor": 1.0 for name in DIFFUSIVITIES}
+        for name, (means, _) in self._carpt.items():
+            self.best |= {f"{name}_{ring}": mean for ring, mean in enumerate(means.tolist())}
+        if self.model["reaction"]:
+            self.best["rate_constant"] = self.model["reaction"]["rate_constant"]
 
-    def eddies(self, profiles: Profiles, fitted: Mapping[str, float]) -> ScaleUp:
-        """The coefficients: fitted, given, correlated, or a measured profile's area mean."""
-        given = {name: self.model[name] for name in DIFFUSIVITIES}
-        given |= {n: v @ _area_shares(v.size) for n, v in profiles.measured.items() if n in given}
-        given |= {name: value for name, value in fitted.items() if name in given}
-        factor = self.model["tube_factor"] * profiles.radial_factor
+    def causes(self, fitted: Collection[str]) -> list[Cause]:
+        """What makes the `best` values uncertain, other than a fit."""
+        causes = self.flows.causes(modelled="velocity" not in self._carpt)
+        causes += run_conditions(self.settings, "height")[1] + self._carpt_causes()
+        eddies = self.eddies(self.best)
+        for name in DIFFUSIVITIES:
+            if sd := self.model[f"{name}_sd"]:
+                tubes = self.model["tube_factor"] if name == "radial_diffusivity" else 1
+                shifts = {f"{name}_factor": sd * tubes / getattr(eddies, name)}
+                causes.append(Cause(name.replace("_", " "), shifts))
+            elif name in eddies.correlated and name not in fitted:
+                causes.append(eddy_allowance(self.settings, name, by_velocity=self._by_velocity))
+        if sd := self.model["reaction"] and self.model["reaction"]["rate_constant_sd"]:
+            causes.append(Cause("rate constant", {"rate_constant": sd}))
+        return causes
+
+    def _carpt_causes(self) -> list[Cause]:
+        """The rings' velocities count as independent, and a diffusivity's as moving together."""
+        causes = []
+        for name, (_, errors) in self._carpt.items():
+            shifts = {f"{name}_{ring}": sd for ring, sd in enumerate(errors.tolist())}
+            groups = [{key: sd} for key, sd in shifts.items()] if name == "velocity" else [shifts]
+            label = f"CARPT's {name.replace('_', ' ')}"
+            causes += [Cause(label, each, linear=True) for each in groups]
+        return causes
+
+    def measured(self, values: Values, name: str) -> Floats | None:
+        """CARPT's ring means of a profile, if it is taken from there."""
+        if name not in self._carpt:
+            return None
+        return np.array([values[f"{name}_{ring}"] for ring in range(self._carpt[name][0].size)])
+
+    def _correlation(self, values: Values, **given: Any) -> ScaleUp:
+        velocity = values["gas_velocity"] if self._by_velocity else None
         return scale_up(
-            profiles.holdup.mean,
-            radius=self.radius,
-            equivalent_velocity=self.settings["gas_velocity"] if self._by_velocity else None,
-            tube_factor=1.0 if "radial_diffusivity" in fitted else factor,
-            **given,
+            values["mean_holdup"], radius=self.radius, equivalent_velocity=velocity, **given
         )
 
-    @property
-    def open_radial_diffusivity(self) -> float:
-        """The correlation's for a column without tubes, to set beside a given one; NaN if none."""
-        velocity = self.settings["gas_velocity"] if self._by_velocity else None
-        try:
-            eddies = scale_up(
-                self.best.holdup.mean, radius=self.radius, equivalent_velocity=velocity
-            )
-        except InputError:
-            return np.nan
-        return eddies.radial_diffusivity
+    def eddies(self, values: Values) -> ScaleUp:
+        """The coefficients: fitted, given, correlated, or a measured profile's area mean."""
+        given = {}
+        for name in DIFFUSIVITIES:
+            means = self.measured(values, name)
+            known = self.model[name] if means is None else means @ _area_shares(means.size)
+            given[name] = values.get(name, known)
+        tubes = 1.0 if "radial_diffusivity" in values else self.model["tube_factor"]
+        eddies = self._correlation(values, tube_factor=tubes, **given)
+        scaled = {name: getattr(eddies, name) * values[f"{name}_factor"] for name in DIFFUSIVITIES}
+        require_positive(**scaled)
+        return replace(eddies, **scaled)
 
-    def diffusivities(
-        self, profiles: Profiles, fitted: Mapping[str, float]
-    ) -> dict[str, Callable[[Floats], Floats]]:
+    def open_column(self) -> Budget:
+        """The correlation's `open_radial_diffusivity`, to set beside a given one; NaN if none."""
+
+        def model(values: Values) -> Values:
+            try:
+                found = self._correlation(values).radial_diffusivity
+            except InputError:
+                found = np.nan
+            return {"open_radial_diffusivity": found * values["radial_diffusivity_factor"]}
+
+        own = eddy_allowance(self.settings, "radial_diffusivity", by_velocity=self._by_velocity)
+        return propagate(model, self.best, [*self.flows.causes(modelled=False), own])
+
+    def diffusivities(self, values: Values) -> dict[str, Callable[[Floats], Floats]]:
         """Each as a function of the relative radius. A fit scales a profile and keeps its shape."""
-        eddies = self.eddies(profiles, fitted)
+        eddies = self.eddies(values)
 
         def profile(name: str) -> Callable[[Floats], Floats]:
-            if (values := profiles.measured.get(name)) is None:
+            if (means := self.measured(values, name)) is None:
                 return eddies.radial_profile if name.startswith("radial") else eddies.axial_profile
-            scale = getattr(eddies, name) / (values @ _area_shares(values.size))
-            return lambda xi: np.interp(xi, *_ring_table(scale * values, to_wall=False))
+            scale = getattr(eddies, name) / (means @ _area_shares(means.size))
+            return lambda xi: np.interp(xi, *_ring_table(scale * means, to_wall=False))
 
         return {name: profile(name) for name in DIFFUSIVITIES}
 
-    def velocity(self, profiles: Profiles, net_flow: float) -> tuple[Floats, Floats]:
+    def velocity(self, values: Values) -> tuple[Floats, Floats]:
         """The liquid's axial velocity at some relative radii."""
-        if "velocity" in profiles.measured:  # The particle cannot leave, so it lacks the net flow.
-            through = net_flow / (1 - profiles.holdup.mean)
-            return _ring_table(profiles.measured["velocity"] + through, to_wall=True)
-        flow = solve_liquid(
-            profiles.holdup,
-            radius=self.radius,
-            fluids=self.fluids,
-            liquid_velocity=net_flow,
-            mixing_length=self.settings["models"]["recirculation"]["mixing_length"],
-        )
-        return flow.xi, flow.velocity
+        if (means := self.measured(values, "velocity")) is None:
+            flow = self.flows.liquid(values)
+            return flow.xi, flow.velocity
+        # The particle cannot leave, so it lacks the net flow.
+        through = values["liquid_velocity"] / (1 - values["mean_holdup"])
+        return _ring_table(means + through, to_wall=True)
 
-    def column(
-        self, profiles: Profiles, fitted: Mapping[str, float], net_flow: float | None = None
-    ) -> LiquidColumn:
-        net_flow = self.settings["liquid_velocity"] if net_flow is None else net_flow
+    def column(self, values: Values) -> LiquidColumn:
         return LiquidColumn(
             radius=self.radius,
-            height=self.settings["column"]["height"],
-            holdup=profiles.holdup,
-            velocity=self.velocity(profiles, net_flow),
-            liquid_velocity=net_flow,
-            **self.diffusivities(profiles, fitted),
+            height=values["height"],
+            holdup=HoldupProfile.of(values),
+            velocity=self.velocity(values),
+            liquid_velocity=values["liquid_velocity"],
+            **self.diffusivities(values),
         )
 
-    def spread(self, outputs: Callable[[Profiles], Floats]) -> Floats:
-        """The standard uncertainty that the profiles give to a model's `outputs`.
-
-        The velocities of the rings count as independent, and a diffusivity's as moving together.
-        """
-        best, others = self.best, []
-        variance = self._holdup.spread(lambda holdup: outputs(replace(best, holdup=holdup))) ** 2
-        for name, sd in self._errors.items():
-            for step in np.diag(sd) if name == "velocity" else [sd]:
-                changed = {**best.measured, name: best.measured[name] + step}
-                others.append(replace(best, measured=changed))
-        if sd := self.model["radial_diffusivity_sd"]:
-            before_tubes = self.eddies(best, {}).radial_diffusivity / self.model["tube_factor"]
-            others.append(replace(best, radial_factor=1 + sd / before_tubes))
-        centre = outputs(best) if others else 0
-        return np.sqrt(variance + sum((outputs(each) - centre) ** 2 for each in others))
+    def level(self, values: Values, z: float) -> float:
+        """The height `z`, which moves with the surface if it is there."""
+        top = self.best["height"]
+        return z * (values["height"] / top) if z >= top * (1 - 1e-9) else z
 
     def closes(self, correction: float) -> bool:
         """Whether a measured velocity carries the net flow to within its error."""
-        sd = self._errors.get("velocity")
-        return sd is not None and abs(correction) < 3 * np.linalg.norm(sd * _area_shares(sd.size))
+        if "velocity" not in self._carpt:
+            return False
+        _, sd = self._carpt["velocity"]
+        return bool(abs(correction) < 3 * np.linalg.norm(sd * _area_shares(sd.size)))
 
-    def flags(self, fitted: Mapping[str, float]) -> list[Flag]:
+    def flags(self, values: Values) -> list[Flag]:
         """For correlations out of their range or blind to tubes, and for an unclosed velocity."""
-        column, eddies = self.column(self.best, fitted), self.eddies(self.best, fitted)
+        column, eddies = self.column(values), self.eddies(values)
         rings = integrate_rings(column, np.linspace(0, 1, 33))
         flags = [] if self.closes(rings.correction) else profile_flags(column, rings)
         as_if_open = "radial_diffusivity" in eddies.correlated and self.model["tube_factor"] == 1
@@ -189,7 +200,6 @@ class ProfileSource:
     @property
     def notes(self) -> dict[str, str]:
         return {
-            "comment": "Uncertainties are those of the profiles and of any fit, not of the model.",
-            "from_carpt": " ".join(self.best.measured),
-            "correlated": " ".join(self.eddies(self.best, {}).correlated),
+            "from_carpt": " ".join(self._carpt),
+            "correlated": " ".join(self.eddies(self.best).correlated),
         }

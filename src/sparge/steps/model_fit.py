@@ -1,129 +1,84 @@
-"""Lays a mixing model over a run's records, fits it, and finds the uncertainty of its numbers."""
+"""Lays a mixing model over a run's records, and fits it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from sparge.core import InputError
 from sparge.core.arrays import Floats
+from sparge.core.uncertainty import Values
 from sparge.io.netcdf import Result
-from sparge.mixing import Estimate, Pulse, fit_responses
-from sparge.mixing.inlet import Inlet, Step
-from sparge.steps.liquid_profiles import DIFFUSIVITIES, Profiles, ProfileSource
-from sparge.steps.model_inputs import Observed, fitted_inlet
+from sparge.mixing import Clock, Estimate, Pulse, Records, fit_responses
+from sparge.mixing.detectors import normalised
+from sparge.mixing.inlet import Inlet
+from sparge.steps.allowances import DIFFUSIVITIES
+from sparge.steps.liquid_profiles import ProfileSource
+from sparge.steps.model_inputs import Observed
 
-Values = Mapping[str, float]
-Numbers = Callable[[Profiles, Values], Values]
+# The model at the records' places and a clock's times; on a coarse grid if that is asked for.
+Signals = Callable[[Values, bool], Floats]
 
 
 @dataclass(frozen=True)
 class Fit:
-    """An `estimate`, and the model's `signals` at the records' places for other profiles."""
+    """An `estimate` from some `records`, and the `signals` on the `clock` that it was made with."""
 
     estimate: Estimate
-    signals: Callable[[Profiles, Values], Floats]
+    records: Records
+    signals: Signals
+    clock: Clock
+
+    def refitter(self, best: Values) -> Callable[[Values], dict[str, float]]:
+        """What the fit would have changed, as factors, had the inputs had other values."""
+        fitted = self.estimate.values
+        offset = self.signals(best, False) - self.signals(best, True)
+
+        def factors(values: Values) -> dict[str, float]:
+            found = self.estimate.refit(offset + self.signals({**values, **fitted}, True))
+            return {name: found[name] / fitted[name] for name in fitted}
+
+        return factors
+
+    def response(self, time: Floats, signals: Floats) -> Floats:
+        """Signals at the records' places, as `fitted_response` shows them."""
+        return normalised(self.records.sample(time, signals))
 
 
 def fit_model(
-    source: ProfileSource,
-    observed: Observed,
-    signals: Callable[[Profiles, Values], Floats],
-    time: Floats,
-    inlet: Inlet,
-    others: Values,
+    source: ProfileSource, observed: Observed, signals: Signals, clock: Clock, inlet: Inlet
 ) -> Fit:
-    """Fit what the settings name, from its given value; `others` are a model's own parameters.
+    """Fit what the settings name, from its given value.
 
     `pulse` stands for kappa and delta, since a third parameter adds nothing to its shape.
     """
-    eddies = source.eddies(source.best, {})
-    known = {**others, **{name: getattr(eddies, name) for name in DIFFUSIVITIES}}
+    eddies = source.eddies(source.best)
+    known = source.best | {name: getattr(eddies, name) for name in DIFFUSIVITIES}
     known |= vars(inlet) if isinstance(inlet, Pulse) else {}
     names = " ".join(source.model["fit"]).replace("pulse", "kappa delta").split()
     estimate = fit_responses(
-        lambda values: signals(source.best, values),
-        time,
+        lambda fitted: signals({**source.best, **fitted}, False),
+        clock.time,
         observed.records,
         {name: known[name] for name in names},
         observed.injections,
     )
-    return Fit(estimate, signals)
+    return Fit(estimate, observed.records, signals, clock)
 
 
-def add_numbers(
-    result: Result,
-    source: ProfileSource,
-    fit: Fit | None,
-    numbers: Numbers,
-    inlet: Inlet,
-    renamed: Mapping[str, str] | None = None,
-) -> None:
-    """Add the fitted values with their intervals, the model's `numbers`, and the inlet's moments.
-
-    Their uncertainty joins that of the fit with that of the profiles, under which it is redone.
-    """
-    fitted = fit.estimate.values if fit else {}
-
-    def named(profiles: Profiles, values: Values) -> dict[str, float]:
-        found, course = dict(numbers(profiles, values)), fitted_inlet(inlet, values)
-        if course and not isinstance(course, Step):
-            found |= {"pulse_mean_time": course.mean, "pulse_variance": course.variance}
-        return found | dict(values)
-
-    def outputs(profiles: Profiles, values: Values) -> Floats:
-        return np.array(list(named(profiles, values).values()))
-
-    def refitted(profiles: Profiles) -> Floats:
-        if fit and fitted:
-            return outputs(profiles, fit.estimate.refit(fit.signals(profiles, fitted)))
-        return outputs(profiles, fitted)
-
-    best = named(source.best, fitted)
-    by_profiles = dict(zip(best, source.spread(refitted), strict=True))
-    by_fit = np.zeros(len(best))
-    if fit and fitted:
-        centre, nudge = np.array(list(best.values())), 1e-4
-        nudged = [outputs(source.best, fitted | {n: v * (1 + nudge)}) for n, v in fitted.items()]
-        slopes = (np.array(nudged) - centre) / nudge
-        by_fit = np.abs(np.einsum("iq,ij,jq->q", slopes, fit.estimate.covariance, slopes))
-    for (name, value), variance in zip(best.items(), by_fit, strict=True):
-        stored = (renamed or {}).get(name, name)
-        result.add(stored, value, sd=np.sqrt(variance + by_profiles[name] ** 2))
-        if fit and name in fitted:
-            lower, upper = fit.estimate.interval(name, by_profiles[name])
-            result.add(f"{stored}_lower", lower)
-            result.add(f"{stored}_upper", upper)
-    result.add("open_radial_diffusivity", source.open_radial_diffusivity)
-    result.notes |= source.notes | {"fitted": " ".join(fitted)}
+def placed(values: Floats, rows: Any) -> Floats:
+    """The records' `values` among all the `rows`, of which those with a record are marked."""
+    whole = np.full((len(rows), *values.shape[1:]), np.nan)
+    whole[rows] = values
+    return whole
 
 
-def add_comparison(result: Result, estimate: Estimate, dims: str, rows: Any = None) -> None:
-    """Add the records beside the model. `rows` marks the entries of `dims` that have a record."""
-
-    def placed(values: Floats) -> Floats:
-        if rows is None:
-            return values
-        whole = np.full((len(rows), *values.shape[1:]), np.nan)
-        whole[rows] = values
-        return whole
-
-    result.add(
-        "measured_response", placed(estimate.measured), dims, sd=placed(estimate.measured_sd)
-    )
-    result.add("fitted_response", placed(estimate.modelled), dims)
-    result.add("response_difference", placed(estimate.difference), dims.split()[0])
-    result.add("response_misfit", placed(estimate.misfit), dims.split()[0])
+def add_comparison(result: Result, estimate: Estimate, dims: str, rows: Any) -> None:
+    """Add the records, and how far the model is from them, at those `rows` of `dims`."""
+    measured, sd = placed(estimate.measured, rows), placed(estimate.measured_sd, rows)
+    result.add("measured_response", measured, dims, sd=sd)
+    result.add("response_difference", placed(estimate.difference, rows), dims.split()[0])
+    result.add("response_misfit", placed(estimate.misfit, rows), dims.split()[0])
     if np.isfinite(estimate.reduced_chi_square):
         result.add("response_chi_square", estimate.reduced_chi_square)
     result.flag(estimate.flags)
-
-
-def batch_conversion(reaction: Mapping[str, Any]) -> float:
-    """A reaction of first order proceeds alike everywhere, however a batch is mixed."""
-    if reaction["batch_time"] is None:
-        raise InputError(
-            "A batch of liquid has no outlet, so its conversion needs `reaction.batch_time`."
-        )
-    return float(-np.expm1(-reaction["rate_constant"] * reaction["batch_time"]))

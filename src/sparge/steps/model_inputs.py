@@ -11,6 +11,7 @@ from sparge.core.arrays import Floats
 from sparge.io.tables.timing import timed_rows
 from sparge.mixing import Curve, Pulse, Records, Step, View
 from sparge.mixing.inlet import Inlet
+from sparge.mixing.network import require_rate
 from sparge.steps import radiotracer
 from sparge.steps.inputs import Inputs
 
@@ -43,9 +44,19 @@ def given_inlet(inputs: Inputs, flags: list[Flag]) -> Inlet:
     return Step() if model.get("step") else None
 
 
-def fitted_inlet(inlet: Any, fitted: Mapping[str, float]) -> Any:
-    changes = {name: value for name, value in fitted.items() if name in PULSE}
+def fitted_inlet(inlet: Any, values: Mapping[str, float]) -> Any:
+    changes = {name: value for name, value in values.items() if name in PULSE}
     return replace(inlet, **changes) if changes else inlet
+
+
+def batch_conversion(reaction: Mapping[str, Any], rate_constant: float) -> float:
+    """A reaction of first order proceeds alike everywhere, however a batch is mixed."""
+    if reaction["batch_time"] is None:
+        raise InputError(
+            "A batch of liquid has no outlet, so its conversion needs `reaction.batch_time`."
+        )
+    require_rate(rate_constant)
+    return float(-np.expm1(-rate_constant * reaction["batch_time"]))
 
 
 def _curve(inputs: Inputs, named: Mapping[str, Any], flags: list[Flag]) -> Curve:

@@ -1,16 +1,12 @@
 """Velocity profiles and a bubble size from the holdup profile."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 
-from sparge.core import HoldupProfile
-from sparge.core.arrays import Floats
+from sparge.core.uncertainty import Outputs, Values, propagate
 from sparge.io.netcdf import Result
-from sparge.recirculation import Fluids, Recirculation, solve_recirculation
+from sparge.steps.budget import add_prediction, add_ranking
+from sparge.steps.flow import Flows
 from sparge.steps.inputs import Inputs
-from sparge.steps.profiles import stored_profile
 
 _NUMBERS = (
     "centre_liquid_velocity",
@@ -19,42 +15,31 @@ _NUMBERS = (
     "gas_inversion_radius",
     "bubble_diameter",
 )
-_PROFILES = ("liquid_velocity", "gas_velocity")
-
-
-def build_fluids(settings: Mapping[str, Any]) -> Fluids:
-    liquid, gas = settings["fluids"]["liquid"], settings["fluids"]["gas"]
-    return Fluids(liquid["density"], liquid["viscosity"], liquid["surface_tension"], gas["density"])
+_PROFILES = {
+    "liquid_velocity": "liquid_velocity",
+    "gas_velocity": "gas_velocity",
+    "holdup_profile": "holdup",
+}
 
 
 def compute(inputs: Inputs) -> Result:
-    settings, holdup = inputs.settings, stored_profile(inputs.result("holdup"))
+    flows = Flows(inputs)
+    flow = flows.both(flows.best)
 
-    def solve(profile: HoldupProfile) -> Recirculation:
-        return solve_recirculation(
-            profile,
-            radius=inputs.radius,
-            gas_velocity=settings["gas_velocity"],
-            liquid_velocity=settings["liquid_velocity"],
-            fluids=build_fluids(settings),
-            **settings["models"]["recirculation"],
-        )
+    def outputs(values: Values) -> Outputs:
+        other = flows.both(values)
+        curves = {
+            n: np.interp(flow.r, other.r, getattr(other, own)) for n, own in _PROFILES.items()
+        }
+        return {name: getattr(other, name) for name in _NUMBERS} | curves
 
-    flow = solve(holdup.profile)
-
-    def outputs(profile: HoldupProfile) -> Floats:
-        other = solve(profile)
-        curves = [np.interp(flow.r, other.r, getattr(other, name)) for name in _PROFILES]
-        return np.concatenate([[getattr(other, name) for name in _NUMBERS], *curves])
-
-    numbers_sd, curves_sd = np.split(holdup.spread(outputs), [len(_NUMBERS)])
+    budget = propagate(outputs, flows.best, flows.causes())
     result = Result("Two-fluid recirculation model")
-    result.notes["comment"] = "Uncertainties are those of the holdup profile, not of the model."
     result.axis("r", flow.r)
-    for name, sd in zip(_NUMBERS, numbers_sd, strict=True):
-        result.add(name, getattr(flow, name), sd=sd)
-    for name, sd in zip(_PROFILES, np.split(curves_sd, len(_PROFILES)), strict=True):
-        result.add(name, getattr(flow, name), "r", sd=sd)
-    result.add("holdup_profile", flow.holdup, "r")
+    for name in _NUMBERS:
+        add_prediction(result, budget, name)
+    for name, own in _PROFILES.items():
+        add_prediction(result, budget, name, "r", getattr(flow, own))
+    add_ranking(result, budget, [*_NUMBERS, "liquid_velocity", "gas_velocity"])
     result.flag(flow.flags)
     return result

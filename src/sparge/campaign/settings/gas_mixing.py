@@ -35,6 +35,7 @@ class Reaction(Section):
     shorthand = "rate_constant"
 
     rate_constant: Rate = Field(description="Of first order, per volume of liquid.")
+    rate_constant_sd: Rate | None = Field(None, description="Its standard uncertainty.")
     batch_time: Duration | None = Field(None, description="How long a batch of liquid reacts.")
 
 
@@ -58,6 +59,7 @@ class MixingModel(Section):
     axial_diffusivity: Diffusivity | None = Field(
         None, description="Coefficient of the axial profile, in place of the correlation's."
     )
+    axial_diffusivity_sd: Diffusivity | None = Field(None, description="Its standard uncertainty.")
     tube_factor: Annotated[Number, Field(gt=0, le=1)] = Field(
         1.0, description="Factor on the radial diffusivity, for cooling tubes."
     )
@@ -81,8 +83,9 @@ class MixingModel(Section):
                 raise ValueError(f"`{name}` is both given and taken from CARPT. Keep one")
         if "radial_diffusivity" in self.from_carpt and self.tube_factor != 1:
             raise ValueError("a measured radial diffusivity includes the tubes. Drop `tube_factor`")
-        if self.radial_diffusivity_sd and "radial_diffusivity" in self.fit:
-            raise ValueError("the fit finds the uncertainty itself. Drop `radial_diffusivity_sd`")
+        for name in self.fit:
+            if getattr(self, f"{name}_sd", None):
+                raise ValueError(f"the fit finds the uncertainty itself. Drop `{name}_sd`")
         shaped = self.pulse or {"pulse", "kappa", "delta", "chi"} & set(self.fit)
         if sum(map(bool, (shaped, self.inlet_curve, getattr(self, "step", False)))) > 1:
             raise ValueError(
@@ -115,6 +118,9 @@ class GasMixing(ZoneModel):
     henry: Annotated[Number, Field(ge=0)] | None = Field(
         None, description="Liquid over gas concentration at equilibrium; by default insoluble."
     )
+    henry_sd: Annotated[Number, Field(ge=0)] | None = Field(
+        None, description="Its standard uncertainty, in place of `uncertainty.henry`."
+    )
     kla_multiplier: Annotated[Number, Field(gt=0)] = Field(
         1.0, description="Factor on all transfer between gas and liquid."
     )
@@ -140,6 +146,8 @@ class GasMixing(ZoneModel):
             self.reaction or "kla_multiplier" in self.fit
         ):
             raise ValueError("only a gas that dissolves reacts, or shows its kLa. Give `henry`")
+        if self.henry_sd and not self.henry:
+            raise ValueError("`henry_sd` is the uncertainty of a gas that dissolves. Give `henry`")
         return self
 
 

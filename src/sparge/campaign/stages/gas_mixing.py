@@ -14,7 +14,10 @@ FLOW = [
     "fluids.liquid.surface_tension",
     "fluids.gas.density",
     "models.recirculation",
+    "uncertainty.gas_velocity",
+    "uncertainty.liquid_velocity",
 ]
+EDDY_ALLOWANCES = ["uncertainty.radial_diffusivity", "uncertainty.axial_diffusivity"]
 
 
 def mixing_stage(name: str, run: dict[str, Any], present: set[str], *optional: str) -> Stage:
@@ -44,11 +47,13 @@ def mixing_stage(name: str, run: dict[str, Any], present: set[str], *optional: s
             + ", or `conductivity`" * (name == "liquid_mixing")
             + "."
         )
-    return Stage(name, required, ["column.tubes", *optional], after)
+    doubts = ["uncertainty.height", "uncertainty.mixing_length", *EDDY_ALLOWANCES]
+    return Stage(name, required, ["column.tubes", *doubts, *optional], after)
 
 
 def stages(run: dict[str, Any], present: set[str]) -> Iterator[Stage]:
     if run["models"]["gas_mixing"]:
-        yield mixing_stage("gas_mixing", run, present, "fluids.liquid.diffusivity")
+        allowances = ("uncertainty.henry", "uncertainty.mass_transfer")
+        yield mixing_stage("gas_mixing", run, present, "fluids.liquid.diffusivity", *allowances)
     if run["models"]["compartments"]:
         yield mixing_stage("compartments", run, present)

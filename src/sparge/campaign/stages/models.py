@@ -16,7 +16,9 @@ def _is_ideal(test: dict[str, Any]) -> bool:
 def stages(run: dict[str, Any], measured: set[str]) -> Iterator[Stage]:
     if not run["models"]["recirculation"]:
         return
-    yield Stage("recirculation", ["column.diameter", *FLOW], after=["holdup"])
+    yield Stage(
+        "recirculation", ["column.diameter", *FLOW], ["uncertainty.mixing_length"], ["holdup"]
+    )
     if "carpt_flow" in measured:
         yield Stage("velocity_comparison", after=["recirculation", "carpt_flow"])
     if run["models"]["liquid_mixing"]:

@@ -57,6 +57,12 @@ VARIABLES = {
         for name, row in _BOUNDED.items()
         for end in ("lower", "upper")
     },
+    **{
+        f"{name}_fit_sd": Variable(
+            f"records' part of the uncertainty of {row.long_name}", row.units
+        )
+        for name, row in _BOUNDED.items()
+    },
     **_LIQUID_ZONES,
     **{
         f"{name}_above": Variable(f"{row.long_name}, above the exit", row.units)

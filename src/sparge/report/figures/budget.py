@@ -1,13 +1,15 @@
 """The bands about a predicted curve, and the panel that ranks their causes."""
 
+from textwrap import fill
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 from xarray import Dataset
 
-from sparge.report.figures.style import BLUE, ORANGE, trace
+from sparge.report.figures.style import BLUE, ORANGE, panels, trace
 
 _MOST_POINTS = 1000
 _MOST_INPUTS = 7
@@ -32,6 +34,18 @@ def banded(
             axes.fill_between(np.asarray(x)[kept], low[kept], high[kept], alpha=alpha, **shade)
 
 
+def ranked_panels(data: Dataset, rows: int, columns: int, **options: Any) -> tuple[Figure, Any]:
+    """As `panels`, with the ranking below them, if the result has one."""
+    if "uncertainty_share" not in data:
+        return panels(rows, columns, **options)
+    figure, axes = panels(rows + 1, columns, height_ratios=[*[1] * rows, 0.7], **options)
+    for each in axes[-1]:
+        each.remove()
+    # In a figure of its own, its long labels leave the panels above their width.
+    ranking(figure.add_subfigure(axes[0, 0].get_gridspec()[-1, :]).subplots(), data)
+    return figure, axes[:-1]
+
+
 def ranking(axes: Axes, data: Dataset) -> None:
     """A row for each input, leading ones first, with its share of each prediction's variance."""
     axes.set_title("Causes of uncertainty: share of the variance (%)")
@@ -50,7 +64,7 @@ def ranking(axes: Axes, data: Dataset) -> None:
         for column, share in zip(columns, shares[index], strict=True):
             if share >= _LEAST_SHARE:
                 axes.text(column + 0.72 * share + 0.02, row, f"{100 * share:.0f}", va="center")
-    names = [str(name).replace("_", "\n") for name in data.budget_quantity_name.values]
+    names = [fill(str(name).replace("_", " "), 16) for name in data.budget_quantity_name.values]
     axes.set_xticks(columns, names, ha="left")
     axes.set_yticks(range(len(labels)), labels)
     axes.set(xlim=(0, columns.size), ylim=(max(len(labels), 4) - 0.5, -0.5))

@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 from xarray import Dataset
 
-from sparge.report.figures.style import panels
+from sparge.report.figures.budget import ranked_panels
 
 _NAMES = {
     "wilkinson": "Wilkinson",
@@ -18,7 +18,7 @@ _CHANGES = {
 
 
 def scale_up(data: Dataset) -> Figure:
-    figure, ((axes,),) = panels(1, 1, height=3.4)
+    figure, ((axes,),) = ranked_panels(data, 1, 1, height=3.4)
     path, holdup, sd = data.path.values, data.path_holdup.values, data.path_holdup_sd.values
     for name, values in zip(data.correlation.values, data.correlation_holdup.values, strict=True):
         axes.plot(path, values, "--", label=_NAMES[name])

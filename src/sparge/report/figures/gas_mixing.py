@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from xarray import Dataset
 
-from sparge.report.figures.style import SINCE_INJECTION, panels, trace, zero_line
+from sparge.report.figures.budget import banded, ranked_panels
+from sparge.report.figures.style import SINCE_INJECTION, trace, zero_line
 
 _RESPONSE = "Response over its maximum (–)"
 _SETTLED = 0.005  # of the peak
@@ -27,11 +28,12 @@ def _end_of_change(time: np.ndarray, curves: np.ndarray) -> float:
 def compared(curves: Axes, residuals: Axes, data: Dataset, labels: Sequence[str]) -> None:
     """Each record with the model over it, and what is left."""
     time, fitted = data[data.fitted_response.dims[1]].values, data.fitted_response.values
-    rows = zip(labels, _colours(len(labels)), data.measured_response.values, fitted, strict=True)
-    for label, colour, measured, model in rows:
+    for row, (label, colour) in enumerate(zip(labels, _colours(len(labels)), strict=True)):
+        measured, model = data.measured_response.values[row], fitted[row]
         if np.isfinite(model).any():
             trace(curves, time, measured, color=colour, alpha=0.3, linewidth=0.7)
-            trace(curves, time, model, color=colour, label=label)
+            one = data.isel({data.fitted_response.dims[0]: row})
+            banded(curves, time, one, "fitted_response", color=colour, label=label)
             trace(residuals, time, measured - model, color=colour, alpha=0.6, linewidth=0.7)
     end = _end_of_change(time, fitted)
     shared = {"xlabel": SINCE_INJECTION, "xlim": (max(time[0], -0.05 * end), end)}
@@ -45,10 +47,10 @@ def compared(curves: Axes, residuals: Axes, data: Dataset, labels: Sequence[str]
 def _responses(data: Dataset) -> tuple[Figure, Axes]:
     """The figure, and the panel that is left for each model's own use."""
     has_records = "measured_response" in data
-    figure, axes = panels(1 + has_records, 2, width_ratios=[3, 2])
+    figure, axes = ranked_panels(data, 1 + has_records, 2, width_ratios=[3, 2])
     labels, time = [f"{height:.4g} m" for height in data.height.values], data.time.values
-    for label, colour, curve in zip(labels, _colours(len(labels)), data.response, strict=True):
-        trace(axes[0, 0], time, curve, color=colour, label=label)
+    for row, (label, colour) in enumerate(zip(labels, _colours(len(labels)), strict=True)):
+        banded(axes[0, 0], time, data.isel(height=row), "response", color=colour, label=label)
     axes[0, 0].set(title="Prediction", ylabel=_RESPONSE)
     axes[0, 0].legend(ncols=1 + len(labels) // 6)
     for each in axes[0]:
@@ -60,9 +62,9 @@ def _responses(data: Dataset) -> tuple[Figure, Axes]:
 
 def gas_responses(data: Dataset) -> Figure:
     figure, zones = _responses(data)
-    highest = data.zone_concentration.isel(height=-1)
-    for name, curve in zip(data.zone.values, highest.values, strict=True):
-        trace(zones, data.time, curve, label=name.replace("_", " "))
+    for row, name in enumerate(data.zone.values):
+        one = data.isel(height=-1, zone=row)
+        banded(zones, data.time, one, "zone_concentration", label=name.replace("_", " "))
     zones.set(title=f"Zones at {float(data.height[-1]):.4g} m", ylabel="Concentration (–)")
     zones.legend()
     return figure
@@ -70,9 +72,9 @@ def gas_responses(data: Dataset) -> Figure:
 
 def compartment_responses(data: Dataset) -> Figure:
     figure, shares = _responses(data)
-    trace(shares, data.time, data.share_in_column, label="in the column")
+    banded(shares, data.time, data, "share_in_column", label="in the column")
     if (data.share_in_recycle > 1e-9).any():
-        trace(shares, data.time, data.share_in_recycle, label="in the recycle")
+        banded(shares, data.time, data, "share_in_recycle", label="in the recycle")
     shares.set(title="Where the tracer is", ylabel="Tracer over that injected (–)")
     shares.set_ylim(0, 1.05 * max(float(data.share_in_column.max()), 1))
     shares.legend()
