@@ -33,11 +33,12 @@ FAULTS = """(() => {
     const all = [...document.body.querySelectorAll("*")], root = document.documentElement;
     const ids = all.map(each => each.id).filter(Boolean);
     const named = (test) => all.filter(test).map(each => each.outerHTML.slice(0, 80));
+    const right = (each) => each.getBoundingClientRect().right;
     return {
         overflow: root.scrollWidth > root.clientWidth,
         repeated_ids: ids.length != new Set(ids).size,
         broken_links: named(e => e.href && !ids.includes(e.getAttribute("href").slice(1))),
-        cut_off: named(e => !e.closest(".scroll *") && e.getBoundingClientRect().right > innerWidth),
+        cut_off: named(e => !e.closest(".scroll *") && right(e) > innerWidth),
         small_print: named(e => parseFloat(getComputedStyle(e).fontSize) < 12),
         // The 9 pt letters of a figure 9 inches wide are 1/72 of its width.
         small_figures: named(e => e.matches("figure img") && e.width / 72 < 9.5),

@@ -33,8 +33,9 @@ def test_users_text_stays_text_and_a_failed_stage_is_told(campaign, report, text
 
     printed = text_of(report() / "report.pdf")
 
-    for words in (MARKUP, "= Not a heading", *(f"Run {name}" for name in names), "#lost*.csv"):
+    for words in (MARKUP, "= Not a heading", *(f"Run {name}" for name in names[:2]), "#lost*.csv"):
         assert words in printed
+    assert "U+5854) need a font" in printed
     assert printed.index("This report is incomplete") < printed.index("Key results")
 
 

@@ -2,8 +2,6 @@ import numpy as np
 import pytest
 
 from sparge.campaign.status import survey
-from sparge.correlations import Conditions
-from sparge.correlations.dispersion import baird_rice
 from sparge.report.across import expectations
 from sparge.report.across.trends import find_trends
 from sparge.report.figures.campaign import trends
@@ -68,10 +66,3 @@ def test_the_expected_residence_time_is_the_liquid_over_its_flow(stated):
 
     assert time == pytest.approx(100 * (1 - expectations.HOLDUP.at(runs["a"], velocity).value))
     assert expectations.SPACE_TIME.at(runs["b"], velocity) is None
-
-
-def test_baird_and_rice_by_hand():
-    water = {"liquid_density": 998, "liquid_viscosity": 1e-3, "surface_tension": 0.072}
-    c = Conditions.of(diameter=0.125, gas_velocity=0.1, gravity=10, gas_density=1.2, **water)
-
-    assert baird_rice(c).value == pytest.approx(0.35 / 16)

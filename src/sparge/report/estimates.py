@@ -57,6 +57,12 @@ def with_error(value: float, sd: float) -> str:
     return f"({value / 10**size:.{shown}f} ± {sd / 10**size:.{shown}f})e{size}"
 
 
+def _printed(number: str) -> str:
+    digits, _, power = number.partition("e")
+    tens = f" × 10{str(int(power)).translate(_RAISED)}" if power else ""
+    return digits.replace("-", "−") + tens
+
+
 def printed_unit(unit: str) -> str:
     """`m2 s-1` as `m²/s`. A unit of any other form stays as it is."""
     factors = [found for word in unit.split() if (found := _FACTOR.fullmatch(word))]
@@ -69,7 +75,10 @@ def printed_unit(unit: str) -> str:
 
 @dataclass(frozen=True)
 class Estimate:
-    """One row of summary.csv. `label` names the probe, ring, detector, height or the like."""
+    """One row of summary.csv. `label` names the probe, ring, detector, height or the like.
+
+    `model_sd` is the allowance for a model's own error, which adds to `sd` in quadrature.
+    """
 
     quantity: str
     meaning: str
@@ -78,6 +87,7 @@ class Estimate:
     value: float
     sd: float
     unit: str
+    model_sd: float = math.nan
 
     @property
     def shown_unit(self) -> str:
@@ -88,9 +98,13 @@ class Estimate:
         """Without the unit, as it is printed."""
         if math.isnan(self.value):
             return "none"
-        digits, _, power = with_error(self.value, self.sd).partition("e")
-        tens = f" × 10{str(int(power)).translate(_RAISED)}" if power else ""
-        return digits.replace("-", "−") + tens
+        return _printed(with_error(self.value, self.sd))
+
+    @property
+    def allowance(self) -> str:
+        """The model's, to two digits; or nothing."""
+        rounded = float(f"{self.model_sd:.2g}")
+        return "± " + _printed(f"{rounded:g}") if rounded > 1e-9 * abs(self.value) else ""
 
     @property
     def shown(self) -> str:
@@ -135,13 +149,15 @@ def _estimates(file: Any) -> Iterator[Estimate]:
         if name == kind or name.endswith("_sd"):
             continue
         values = np.atleast_1d(variable[...])
-        has_sd = f"{name}_sd" in file.variables
-        sd = np.atleast_1d(file[f"{name}_sd"][...]) if has_sd else np.full(values.size, np.nan)
+        sd, model_sd = (
+            np.atleast_1d(file[part][...]) if part in file.variables else values * np.nan
+            for part in (f"{name}_sd", f"{name}_model_sd")
+        )
         labels = file.variables.get(f"{kind}_name", file.variables.get(kind, [""]))[:]
-        for label, value, error in zip(labels, values, sd, strict=True):
-            numbers = float(value), float(error)
+        for label, value, error, allowance in zip(labels, values, sd, model_sd, strict=True):
             text = f"{label:.6g}" if kind == "height" else str(label)
-            yield Estimate(name, variable.long_name, kind, text, *numbers, variable.units)
+            numbers = float(value), float(error), variable.units, float(allowance)
+            yield Estimate(name, variable.long_name, kind, text, *numbers)
 
 
 def summarise(path: Path) -> StageSummary:
@@ -155,7 +171,7 @@ def summarise(path: Path) -> StageSummary:
         texts = {
             name: [str(text) for text in np.ravel(variable[...])]
             for name, variable in file.variables.items()
-            if variable.dtype is str and not name.endswith("_name")
+            if variable.dtype is str
         }
         estimates, names = list(_estimates(file)), frozenset(file.variables)
         return StageSummary(estimates, flags_of(attributes), attributes, sizes, names, texts)

@@ -1,5 +1,6 @@
 """What came of a campaign: the one account behind the terminal, the table and the page."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -74,6 +75,9 @@ class Outcome:
                 flags = summary.attributes["flags"]
                 for e in summary.estimates:
                     yield run.name, stage, e.quantity, e.label, e.value, e.sd, e.unit, flags
+                    if e.allowance:
+                        name = f"{e.quantity}_model_sd"
+                        yield run.name, stage, name, e.label, e.model_sd, math.nan, e.unit, flags
         for found in self.findings:
             flags = " ".join(dict.fromkeys(flag.name for flag in found.flags))
             for e in found.estimates:

@@ -17,14 +17,18 @@ from matplotlib.ft2font import FT2Font
 from sparge.campaign.process import end_with_parent
 from sparge.core import InputError
 from sparge.io.atomic import replacing
-from sparge.report.blocks import Block, Fold, Illustration, Paragraph, Part, illustrations, text
+from sparge.report.blocks import Fold, Illustration, Paragraph, Part, illustrations, text
 from sparge.report.contents import MOST_FIGURES, Report
 from sparge.report.pictures import Drawn
 
 _HERE = Path(__file__).parent
 _FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
 _FALLBACK_FONTS = [_FONTS / f"DejaVuSans{face}.ttf" for face in ("", "-Bold")]
-_SECONDS = 600
+_SECONDS, _MOST_LETTERS = 600, 8
+_FOREIGN = (
+    "Some letters (such as {}) need a font of the machine that wrote this document. If they show "
+    "as boxes, install one that has them, delete report.pdf and run again; or see report.html."
+)
 
 
 def _printed(report: Report) -> list[Part]:
@@ -67,25 +71,32 @@ class _Sheaf:
         return value
 
 
-def _needs_other_fonts(letters: Iterable[str]) -> bool:
-    """Whether some letter, such as a Chinese one, is in none of the fonts that come with Sparge."""
+def _foreign_letters(letters: Iterable[str]) -> list[str]:
+    """Those, such as Chinese ones, that the fonts which come with Sparge do not have."""
     font = FT2Font(str(_FALLBACK_FONTS[0]))
     shown = (each for each in set(letters) if unicodedata.category(each)[0] != "C")
-    return not all(font.get_char_index(ord(each)) for each in shown)
+    return sorted(each for each in shown if not font.get_char_index(ord(each)))
 
 
 def lay_out(report: Report, drawn: Mapping[Path, Drawn], folder: Path) -> bool:
     """Fill `folder` with all that typst reads. Returns whether it needs the machine's fonts."""
     sheaf, parts = _Sheaf(folder, drawn), _printed(report)
-    opening: list[Block] = report.opening
-    data = {"title": report.title, "opening": sheaf.plain(opening), "parts": sheaf.plain(parts)}
-    written = json.dumps(data | {"anchors": [part.anchor for part in parts]}, ensure_ascii=False)
+    data = {
+        "title": report.title,
+        "opening": sheaf.plain(report.opening),
+        "parts": sheaf.plain(parts),
+    }
+    data["anchors"] = [part.anchor for part in parts]
+    if foreign := _foreign_letters(json.dumps(data, ensure_ascii=False)):
+        codes = ", ".join(f"{letter} U+{ord(letter):04X}" for letter in foreign[:_MOST_LETTERS])
+        data["opening"].append(sheaf.plain(Paragraph(text(_FOREIGN.format(codes)), "quiet")))
+    written = json.dumps(data, ensure_ascii=False)
     (folder / "report.json").write_text(written, encoding="utf-8", errors="replace")
     shutil.copyfile(_HERE / "report.typ", folder / "report.typ")
     (folder / "fonts").mkdir()
     for font in _FALLBACK_FONTS:
         shutil.copyfile(font, folder / "fonts" / font.name)
-    return _needs_other_fonts(written)
+    return bool(foreign)
 
 
 def write_pdf(path: Path, report: Report, drawn: Mapping[Path, Drawn]) -> str:

@@ -19,7 +19,11 @@ class Section:
 
 
 INSTRUMENT_LABELS = {"gamma": "Gamma", "ert": "ERT", "pressure": "Pressure", "carpt": "CARPT"}
-_RECORDS = {"measured_response": "Below are the records beside the model, and the residuals."}
+_BANDS = {
+    "uncertainty_share": "A band is the uncertainty that the inputs cause, and its paler part the "
+    "allowance for the model's own error. The bars rank the causes."
+}
+_RECORDS = {"measured_response": "Below are the records and the residuals.", **_BANDS}
 SECTIONS = {
     "conductivity": Section(
         "Conductivity record",
@@ -88,12 +92,16 @@ SECTIONS = {
     ),
     "holdup": Section(
         "Holdup profile",
-        "The profile that the models use. Each instrument's bar includes its systematic allowance.",
+        "The profile that the models use.",
+        {
+            "instrument_holdup": "Each instrument's own mean has its systematic allowance in its "
+            "bar, and the joint mean is the line in the grey band."
+        },
     ),
     "recirculation": Section(
         "Recirculation model",
-        "Velocities that the two-fluid model predicts from the holdup profile. The bands carry "
-        "the uncertainty of that profile, not that of the model.",
+        "Velocities that the two-fluid model predicts from the holdup profile.",
+        _BANDS,
     ),
     "velocity_comparison": Section(
         "Modelled and measured velocity",
@@ -125,22 +133,30 @@ SECTIONS = {
         "Scale-up",
         "The measured holdup, carried to the target by the trends of three correlations. The band "
         "joins the uncertainty of those trends with that of the measurement.",
+        {"uncertainty_share": "The bars rank the causes."},
     ),
     "disengagement": Section(
         "Gas disengagement",
-        "The decay of the holdup after shut-off with its fit and residuals, and the spectrum of "
-        "rise velocities with the fitted classes.",
+        "The decay of the holdup after shut-off with its fit and residuals; the holdup against the "
+        "speed of the fronts, with no classes assumed; and the classes, each with its diameter.",
+        {"calibrated_holdup": "Below are the calibration, and the steady holdups that it gives."},
     ),
     "population_balance": Section(
         "Population balance",
-        "Bubble sizes against height, and the interfacial area and kLa beside their correlations.",
+        "The distribution of sizes against height, and the causes of its uncertainty. Below, the "
+        "Sauter diameter, interfacial area and kLa with their bands, beside correlations.",
+        {
+            "hybrid_decay": "Last, the fit to the disengagement, each sensor as the others predict "
+            "it, and how far the fit narrows each prior."
+        },
     ),
     "closure": Section(
         "Closure checks",
-        "Each balance as it was found, against what it should be.",
+        "Each balance as it was found, against what it should be. An open mark is no test, since a "
+        "model was built or fitted to meet it.",
     ),
     "outside": Section(
         "Outside fields",
-        "The run's profiles against those from elsewhere, averaged over time and azimuth.",
+        "The run's profiles against those from elsewhere, averaged over time and azimuth, and their differences.",
     ),
 }

@@ -12,9 +12,9 @@ from sparge.correlations import Conditions, Correlated, predict
 from sparge.correlations.bubbles import wilkinson_diameter
 from sparge.correlations.circulation import recirculation_velocity
 from sparge.correlations.conditions import REQUIRED, correlated
-from sparge.correlations.dispersion import baird_rice
 from sparge.correlations.holdup import ohio_state
 from sparge.correlations.transfer import akita_yoshida, letzel
+from sparge.population_balance.correlated import liquid_dispersion
 
 
 @dataclass(frozen=True)
@@ -73,8 +73,9 @@ UPFLOW = Expectation(
 )
 DISPERSION = Expectation(
     "Baird and Rice",
-    "Dispersion coefficients were set beside the correlation of @baird1975.",
-    baird_rice,
+    "Dispersion coefficients were set beside Baird and Rice's relation, with the constant that "
+    "@adetunji2016 gives.",
+    liquid_dispersion,
 )
 SPACE_TIME = Expectation(
     "from correlated holdup",

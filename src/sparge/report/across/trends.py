@@ -120,12 +120,12 @@ class RunSet:
         return np.linspace(0.85 * min(velocities), 1.08 * max(velocities), 40)
 
     def series(self, source: Source) -> Iterator[np.ndarray]:
-        """For each probe, or for the one value: rows of gas velocity, value and uncertainty."""
-        rows: dict[tuple[str, str], list[tuple[float, float, float]]] = {}
+        """For each probe, or for the one value: rows of gas velocity, value, sd and model sd."""
+        rows: dict[tuple[str, str], list[tuple[float, ...]]] = {}
         for run in sorted(self.runs, key=gas_velocity):
             for e in source.of(run):
                 rows.setdefault((e.quantity, e.label), []).append(
-                    (gas_velocity(run), e.value, e.sd)
+                    (gas_velocity(run), e.value, e.sd, e.model_sd)
                 )
         return (np.array(each).T for each in rows.values())
 

@@ -30,7 +30,7 @@ from sparge.report.sweeps import sweep_pictures
 MOST_FIGURES = 100
 _PREFACE = (
     f"Sparge {__version__}. Each ± and each error bar is one standard uncertainty; a model's comes "
-    "from its inputs, and leaves out the error of the model itself. The folder of this report "
+    "from its inputs, and an allowance for the model's own error stands apart. This folder "
     "holds all estimates in summary.csv, all curves and fields in each run's NetCDF files, and "
     "every figure as SVG under figures/."
 )
@@ -86,6 +86,7 @@ def compose(plan: Plan, outcome: Outcome) -> Report:
         view.warnings(),
         *view.trends(trends),
         *view.instruments(),
+        *view.checks(),
         *view.findings(),
         _methods_part(methods, outcome),
         *(run_part(plan, r, n, sweeps[r.name]) for n, r in enumerate(outcome.runs, 1)),

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from sparge.campaign.job import FIGURES
 from sparge.core import Flag
+from sparge.report.across.checks import by_check
 from sparge.report.across.finding import origin_of
 from sparge.report.across.trends import Trends
 from sparge.report.blocks import (
@@ -23,6 +24,7 @@ from sparge.report.blocks import (
     Text,
     text,
 )
+from sparge.report.contents.closure import campaign_table
 from sparge.report.contents.runs import anchor_of, status_note
 from sparge.report.contents.tables import (
     cell,
@@ -40,8 +42,13 @@ from sparge.report.sections import INSTRUMENT_LABELS
 _FEW_RUNS, _MANY_RUNS, _MANY_WORDINGS = 4, 12, 6
 _TRENDS = (
     "Results against gas velocity. Filled marks come from the instruments, and open ones from "
-    "models. A correlation is dashed, and dotted beyond the data behind it. A line joins only runs "
-    "that share column, fluids and liquid feed."
+    "models, whose pale bars add the allowance for their own error. A correlation is dashed, and "
+    "dotted beyond the data behind it. A line joins only runs that "
+    "share column, fluids and liquid feed."
+)
+_CHECKS = (
+    "Each run's balances. One closes inside the band, and is marked by a cross outside it; beyond "
+    "the axis it is drawn at its end."
 )
 _INSTRUMENTS = (
     "The mean holdup by each instrument, with its systematic allowance in the bar, beside the "
@@ -158,6 +165,12 @@ class CampaignView:
             tables = self._by_run(grid, "Mean gas holdup by each instrument, with its weight.")
             yield Part("instruments", title, [figure, *tables])
 
+    def checks(self) -> Iterator[Part]:
+        if runs := [run for run in self.outcome.runs if by_check([run])]:
+            title, draw = "Closure checks", partial(drawings.checks, runs)
+            figure = self._figure("checks", draw, title, _CHECKS, origin_of(runs))
+            yield Part("checks", title, [figure, campaign_table(runs, self._link)])
+
     def findings(self) -> Iterator[Part]:
         counts: Counter[str] = Counter()
         for found in self.outcome.findings:
@@ -180,7 +193,10 @@ def _instruments(run: RunOutcome) -> dict[str, Text]:
     weights = {each.label: each.value for each in joined.of("instrument_weight")}
     return {
         INSTRUMENT_LABELS.get(each.label, each.label): text(
-            each.number, Span(f"weight {weights[each.label]:.2f}", "label")
+            each.number,
+            Span(
+                f"weight {weights[each.label]:.2f}" if weights[each.label] else "left out", "label"
+            ),
         )
         for each in joined.of("instrument_holdup")
     }

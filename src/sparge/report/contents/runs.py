@@ -18,6 +18,7 @@ from sparge.report.blocks import (
     Text,
     text,
 )
+from sparge.report.contents.closure import run_table
 from sparge.report.contents.tables import capitalised, estimate_tables
 from sparge.report.pictures import Picture
 from sparge.report.run_outcome import RunOutcome
@@ -71,7 +72,7 @@ def _stage(run: RunOutcome, stage: str, picture: Picture) -> Iterator[Block]:
         yield Box("flag", [Paragraph(text(Span(flag.name, "code"), f" {flag.detail}"))])
     caption = f"{section.caption_for(ran.variables)} From {run.origin} data."
     yield Illustration(picture, f"{section.title} of run {run.name}", caption)
-    yield from estimate_tables(ran.estimates)
+    yield from [run_table(ran)] if stage == "closure" else estimate_tables(ran.estimates)
     if readings := json.loads(ran.attributes["reading"]):
         items = [
             text(Span(file, "bold"), *(Span(f"{k}: {v}", "label") for k, v in facts.items()))

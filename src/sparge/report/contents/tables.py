@@ -22,9 +22,11 @@ def with_unit(words: str, estimate: Estimate) -> str:
 
 def cell(estimates: Sequence[Estimate]) -> Text:
     """One or several estimates, each under its label if there are several."""
-    if len(estimates) == 1:
-        return text(estimates[0].number)
-    return [span for e in estimates for span in (Span(e.subject, "label"), Span(e.number))]
+    spans = []
+    for each in estimates:
+        spans += [Span(each.subject, "label")] * (len(estimates) > 1) + [Span(each.number)]
+        spans += [Span(f"{each.allowance} (model)", "label")] * bool(each.allowance)
+    return spans
 
 
 def transposed(grid: Grid) -> dict[str, dict[str, Text]]:
@@ -61,8 +63,12 @@ def estimate_tables(estimates: Sequence[Estimate]) -> Iterator[Table]:
         # Detectors are too many for a table; the figure shows them.
         if each.quantity in existing and each.kind != "detector":
             row = with_unit(capitalised(each.meaning), each)
-            column = each.subject if each.kind else "Value"
-            grids.setdefault(each.kind, {}).setdefault(row, {})[column] = text(each.number)
+            cells = grids.setdefault(each.kind, {}).setdefault(row, {})
+            if each.kind:
+                cells[each.subject] = cell([each])
+            else:
+                cells["Value"] = text(each.number)
+                cells |= {"Model's allowance": text(each.allowance)} if each.allowance else {}
     for kind, grid in sorted(grids.items(), key=lambda each: bool(each[0])):
         turned = transposed(grid)
         if len(turned) > max(len(grid), _MOST_COLUMNS):

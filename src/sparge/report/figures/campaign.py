@@ -1,4 +1,4 @@
-"""Figures of the whole campaign: trends, and the instruments side by side."""
+"""Figures of the whole campaign: trends, the instruments side by side, and the checks."""
 
 import math
 import textwrap
@@ -10,12 +10,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from sparge.report.across.checks import by_check
 from sparge.report.across.trends import Panel, RunSet, Trends
-from sparge.report.figures.style import COLOURS, GREY, panels, zero_line
+from sparge.report.figures.style import BLUE, COLOURS, GREY, ORANGE, panels, zero_line
 from sparge.report.run_outcome import RunOutcome
 from sparge.report.sections import INSTRUMENT_LABELS
 
-_MARKERS = "osD^"
+_MARKERS = "os^D"
+_EDGE = 6.0  # standard uncertainties
 _MOST_NAMED_RUNS, _LONGEST_NAME = 24, 18
 
 
@@ -36,9 +38,11 @@ def _trend(axes: Axes, panel: Panel, sets: Sequence[RunSet]) -> None:
             colour = COLOURS[number if is_one else index]
             look: dict[str, Any] = {"marker": _MARKERS[number], "markersize": 4.5, "linestyle": ""}
             look |= {"markerfacecolor": "none", "markersize": 7} if source.is_model else {}
-            for velocity, value, sd in runs.series(source):
+            for velocity, value, sd, allowance in runs.series(source):
                 y, error = quantity.scale * value, quantity.scale * sd
                 axes.errorbar(100 * velocity, y, error, color=colour, zorder=3, **look)
+                whole = np.hypot(np.nan_to_num(error), quantity.scale * allowance)
+                axes.vlines(100 * velocity, y - whole, y + whole, colour, linewidth=4, alpha=0.2)
                 if runs.is_alike:  # Through the mean of any repeats.
                     x, place = np.unique(100 * velocity, return_inverse=True)
                     means = np.bincount(place, y) / np.bincount(place)
@@ -81,7 +85,7 @@ def trends(shown: Trends) -> Figure:
     return figure
 
 
-def by_run(axes: Axes, runs: Sequence[RunOutcome]) -> None:
+def _by_run(axes: Axes, runs: Sequence[RunOutcome]) -> None:
     """Lay the runs along x, at 1, 2 and so on."""
     step = math.ceil(len(runs) / _MOST_NAMED_RUNS)
     names = [_short(run.name) for run in runs[::step]]
@@ -106,10 +110,11 @@ def instruments(runs: Sequence[RunOutcome]) -> Figure:
         found = [{e.quantity: e for e in ran.estimates if e.label == name} for ran in joined]
         own, share = ([f.get(f"instrument_{q}") for f in found] for q in ("holdup", "weight"))
         value, error = np.transpose([(e.value, e.sd) if e else (np.nan, np.nan) for e in own])
-        x, colour = place + 0.7 * ((index + 0.5) / len(names) - 0.5), COLOURS[index]
-        look = {"fmt": _MARKERS[index % 4], "color": colour, "capsize": 2 * is_few}
+        x = place + 0.7 * ((index + 0.5) / len(names) - 0.5)
+        colour, marker = (each[list(INSTRUMENT_LABELS).index(name)] for each in (COLOURS, _MARKERS))
+        look = {"fmt": marker, "color": colour, "capsize": 2 * is_few}
         look |= {"markersize": 2, "elinewidth": 0.5} if len(runs) > _MOST_NAMED_RUNS else {}
-        means.errorbar(x, value, error, label=INSTRUMENT_LABELS.get(name, name), **look)
+        means.errorbar(x, value, error, label=INSTRUMENT_LABELS[name], **look)
         differences.errorbar(x, value - joint, error, **look)
         weight = np.array([e.value if e else 0.0 for e in share])
         weights.bar(place, weight, 0.6, stacked, color=colour, edgecolor="white", linewidth=0.4)
@@ -120,6 +125,24 @@ def instruments(runs: Sequence[RunOutcome]) -> Figure:
     weights.set(title="Weight in the joint value", ylabel="Weight (–)")
     zero_line(differences)
     for axes in grid.flat if is_few else [weights]:
-        by_run(axes, runs)
+        _by_run(axes, runs)
     figure.legend(*means.get_legend_handles_labels(), loc="outside lower center", ncols=5)
+    return figure
+
+
+def checks(runs: Sequence[RunOutcome]) -> Figure:
+    """A row for each check, down which the runs follow each other."""
+    found = by_check(runs)
+    figure, ((axes,),) = panels(1, 1, height=1.0 + 0.4 * len(found))
+    axes.axvspan(-3, 3, color=GREY, alpha=0.3, linewidth=0)
+    axes.axvline(0, color="black", linewidth=0.6)
+    for row, own in enumerate(found.values()):
+        places = row + 0.7 * ((np.arange(len(own)) + 0.5) / len(own) - 0.5)
+        deviations = np.clip([check.deviation for check in own.values()], -_EDGE, _EDGE)
+        closes = np.array([check.closes for check in own.values()])
+        axes.plot(deviations[closes], places[closes], "o", color=BLUE)
+        axes.plot(deviations[~closes], places[~closes], "X", color=ORANGE, markersize=6)
+    axes.set_yticks(range(len(found)), [textwrap.fill(name, 40) for name in found])
+    axes.set(xlim=(-_EDGE - 0.3, _EDGE + 0.3), ylim=(len(found) - 0.5, -0.5))
+    axes.set_xlabel("Found − expected (standard uncertainties)")
     return figure

@@ -7,7 +7,16 @@ from dataclasses import dataclass
 
 from sparge.report.across.trends import Trends
 from sparge.report.estimates import StageSummary
-from sparge.report.methods import carpt, holdup, models, overall, tracers
+from sparge.report.methods import (
+    bubbles,
+    carpt,
+    checks,
+    holdup,
+    models,
+    overall,
+    tracers,
+    uncertainty,
+)
 from sparge.report.methods.prose import Prose, Sentence, named_runs, paragraph
 from sparge.report.methods.references import WORKS, bibtex, cite, in_order
 from sparge.report.outcome import Outcome
@@ -32,6 +41,10 @@ WRITERS: dict[str, Callable[[StageSummary], Prose]] = {
     "compartments": models.compartments,
     "tracer_comparison": models.tracer_comparison,
     "scale_up": models.scale_up,
+    "disengagement": bubbles.disengagement,
+    "population_balance": bubbles.population_balance,
+    "closure": checks.closure,
+    "outside": checks.outside,
 }
 # An underscore inside a word is no markup.
 _MARKUP = re.compile(r"[\\`*\[\]<>&$~|#@^]|(?<![^\W_])_|_(?![^\W_])")
@@ -76,7 +89,10 @@ def write_methods(outcome: Outcome, trends: Sequence[Trends]) -> Methods:
     cited: set[str] = set()
     runs = [run for run in outcome.runs if run.stages]
     opening = paragraph({run.name: overall.conditions(run) for run in runs}, cited)
-    paragraphs = {"Conditions and software": f"{opening} {cite(overall.SOFTWARE, cited)}".strip()}
+    opening += f" {cite(overall.SOFTWARE, cited)}"
+    if any("uncertainty_share" in ran.variables for run in runs for ran in run.stages.values()):
+        opening += f" {uncertainty.OVERALL}"
+    paragraphs = {"Conditions and software": opening.strip()}
     for stage, section in SECTIONS.items():
         if said := {r.name: _sentences(stage, r.stages[stage]) for r in runs if stage in r.stages}:
             scope = f" This applies to {named_runs(list(said))}." * (len(said) < len(runs))

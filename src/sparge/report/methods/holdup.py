@@ -4,6 +4,12 @@ from sparge.report.estimates import StageSummary
 from sparge.report.methods.prose import Prose, listed, say
 
 _INSTRUMENTS = {"gamma": "gamma", "ert": "ERT", "pressure": "the pressure taps", "carpt": "CARPT"}
+_DATA = {
+    "gamma": "the gamma data",
+    "ert": "the ERT readings",
+    "pressure": "the pressure taps",
+    "carpt": "the CARPT data",
+}
 _LAW = "ε(ξ) = ε₀ (1 − c ξᵐ)".replace(" ", "\u00a0") + ", with ξ = r/R"
 _RECONSTRUCTIONS = {
     "penalised": "maximising the Poisson likelihood of the counts, less a penalty on curvature",
@@ -168,18 +174,31 @@ def pressure(ran: StageSummary) -> Prose:
 
 
 def _joined(ran: StageSummary) -> Prose:
-    used = ran.of("instrument_holdup")
-    names = [_INSTRUMENTS.get(each.label, each.label) for each in used]
-    if len(used) == 1:
-        yield f"The models' holdup profile is that from {names[0]} alone."
-    else:
+    levels, shapes = ran.texts["instrument_name"], ran.texts.get("shape_source_name", [])
+    used = list(dict.fromkeys(name.split()[0] for name in (*levels, *shapes)))
+    if ran.sizes["station"] > 1:
+        data = listed(_DATA[name] for name in used)
         yield (
-            f"The mean holdups by {listed(names)} were averaged by inverse variance, and the "
-            "uncertainty was widened where they scatter more than it explains."
+            f"One profile, {_LAW}, was fitted by generalised least squares to {data}, with weak "
+            "priors on m and c."
         )
-    for each, name in zip(used, names, strict=True):
-        template = f"A systematic standard uncertainty of {{}} was allowed for {name}."
-        yield say(template, ran.settings[each.label]["systematic_sd"])
+        yield say(
+            "Each instrument's offset and a trend with height were random terms of the fit; the "
+            "holdup was expected to change by {} % of its value from bottom to top.",
+            100 * ran.settings["uncertainty"]["height_variation"],
+        )
+    else:
+        yield f"The models' holdup profile rests on {_INSTRUMENTS[levels[0]]} alone."
+    each = listed(f"{{}} for {_INSTRUMENTS[name]}" for name in used)
+    allowances = (ran.settings[name]["systematic_sd"] for name in used)
+    yield say(f"The systematic standard uncertainty was taken as {each}.", *allowances)
+    flags = {flag.name for flag in ran.flags}
+    for name in (name for name in _INSTRUMENTS if f"{name}_disagrees" in flags):
+        yield f"The data of {_INSTRUMENTS[name]} disagreed with the others, and were left out."
+    if flags & {"instruments_disagree", "shapes_disagree"}:
+        yield "The instruments disagreed, so the uncertainty was widened to hold them all."
+    if "shape_assumed" in flags:
+        yield "No instrument saw the profile's shape, which was assumed."
 
 
 def holdup(ran: StageSummary) -> Prose:

@@ -6,6 +6,7 @@ from typing import Any
 from sparge.report.across.expectations import HOLDUP_SOURCES
 from sparge.report.estimates import StageSummary
 from sparge.report.methods.prose import Prose, listed, say
+from sparge.report.methods.uncertainty import propagated
 
 _MIXING_LENGTHS = {
     "kumar": "the mixing length of @kumar1994",
@@ -29,10 +30,6 @@ def _named(ran: StageSummary, attribute: str) -> str:
     return listed(_PARAMETERS[name] for name in names) if names else ""
 
 
-def _uncertainty(ran: StageSummary) -> Prose:
-    yield "The uncertainties are propagated from the inputs, and leave out the model's own error."
-
-
 def recirculation(ran: StageSummary) -> Prose:
     own = ran.settings["models"]["recirculation"]
     yield (
@@ -49,7 +46,7 @@ def recirculation(ran: StageSummary) -> Prose:
         f"The size was the {own['root']} that makes the gas flux equal the feed; it closes a "
         "balance, and is no measurement."
     )
-    yield from _uncertainty(ran)
+    yield from propagated(ran)
 
 
 def _profiles(ran: StageSummary, own: Mapping[str, Any]) -> Prose:
@@ -90,7 +87,7 @@ def _experiment(ran: StageSummary, own: Mapping[str, Any]) -> Prose:
         )
     else:
         yield "Nothing was fitted to a tracer curve."
-    yield from _uncertainty(ran)
+    yield from propagated(ran)
 
 
 def liquid_mixing(ran: StageSummary) -> Prose:
@@ -180,3 +177,4 @@ def scale_up(ran: StageSummary) -> Prose:
         "The uncertainty joins that of the run's holdup, the spread of the three correlations, and "
         "half the factor's logarithm for the error that they share."
     )
+    yield from propagated(ran)

@@ -27,13 +27,16 @@ class Work:
     @property
     def who(self) -> str:
         first, *others = (name.partition(",")[0] for name in self.names)
-        return f"{first} et al." if len(others) > 1 else " and ".join([first, *others])
+        is_many = len(others) > 1 or "others" in others
+        return f"{first} et al." if is_many else " and ".join([first, *others])
 
     def __str__(self) -> str:
-        names, facts = self.names, self.details
-        by = self.authors.strip("{}") if len(names) < 3 else f"{names[0]} et al."
-        if len(names) > 2 and names[-1] != "others":
-            by = f"{', '.join(names[:-1])} and {names[-1]}"
+        (*names, last), facts = self.names, self.details
+        by = (
+            ", ".join(names) + (" et al." if last == "others" else f" and {last}")
+            if names
+            else last
+        )
         if self.kind == "article":
             issue = f"({facts['number']})" if "number" in facts else ""
             where = f"{facts['journal']} {facts['volume']}{issue}, {facts['pages']}"
@@ -92,11 +95,12 @@ WORKS = {
         "Gas holdup and volumetric mass transfer coefficient in bubble columns",
         "Industrial & Engineering Chemistry Process Design and Development, 12, 76-80",
     ),
-    "baird1975": _article(
-        "Baird, M. and Rice, R.",
-        1975,
-        "Axial dispersion in large unbaffled columns",
-        "Chemical Engineering Journal, 9, 171-174",
+    "daly1992": _article(
+        "Daly, J. G. and Patel, S. A. and Bukur, D. B.",
+        1992,
+        "Measurement of gas holdups and Sauter mean bubble diameter in bubble column reactors by "
+        "dynamic gas disengagement method",
+        f"{_CES}, 47, 3647-3654",
     ),
     "danckwerts1953": _article(
         "Danckwerts, P. V.",
@@ -117,6 +121,12 @@ WORKS = {
         1990,
         "Flow mapping in bubble columns using CARPT",
         f"{_CES}, 45, 2285-2291",
+    ),
+    "fukuma1987": _article(
+        "Fukuma, M. and Muroyama, K. and others",
+        1987,
+        "Properties of bubble swarm in a slurry bubble column",
+        "Journal of Chemical Engineering of Japan, 20, 28-33",
     ),
     "geyer1992": _article(
         "Geyer, C. J.",
@@ -156,6 +166,13 @@ WORKS = {
         "Effect of scale on liquid recirculation in bubble columns",
         f"{_CES}, 49(24B), 5637-5652",
     ),
+    "kumar1996": _article(
+        "Kumar, S. and Ramkrishna, D.",
+        1996,
+        "On the solution of population balance equations by discretization. I. A fixed pivot "
+        "technique",
+        f"{_CES}, 51(8), 1311-1332",
+    ),
     "lange1984": _article(
         "Lange, K. and Carson, R.",
         1984,
@@ -167,6 +184,18 @@ WORKS = {
         1999,
         "Gas holdup and mass transfer in bubble column reactors operated at elevated pressure",
         f"{_CES}, 54, 2237-2246",
+    ),
+    "martinez2010": _article(
+        "Martínez-Bazán, C. and others",
+        2010,
+        "Considerations on bubble fragmentation models",
+        "Journal of Fluid Mechanics, 661, 159-177",
+    ),
+    "mendelson1967": _article(
+        "Mendelson, H. D.",
+        1967,
+        "The prediction of bubble terminal velocities from wave theory",
+        f"{_AICHE}, 13, 250-253",
     ),
     "molder2021": _article(
         "Mölder, F. and Jablonski, K. P. and Letcher, B. and others",
@@ -180,6 +209,18 @@ WORKS = {
         2007,
         "Alternating minimization algorithms for transmission tomography",
         "IEEE Transactions on Medical Imaging, 26, 283-297",
+    ),
+    "prince1990": _article(
+        "Prince, M. J. and Blanch, H. W.",
+        1990,
+        "Bubble coalescence and break-up in air-sparged bubble columns",
+        f"{_AICHE}, 36(10), 1485-1499",
+    ),
+    "sriram1977": _article(
+        "Sriram, K. and Mann, R.",
+        1977,
+        "Dynamic gas disengagement: a new technique for assessing the behaviour of bubble columns",
+        f"{_CES}, 32, 571-580",
     ),
     "wilkinson1992": _article(
         "Wilkinson, P. M. and Spek, A. P. and van Dierendonck, L. L.",
