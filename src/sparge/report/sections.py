@@ -1,14 +1,29 @@
 """What the report says of each stage, and which figure it draws."""
 
-from dataclasses import dataclass
+from collections.abc import Container
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
 class Section:
+    """`extras` go on the caption if the result has the variable that is their key."""
+
     title: str
     caption: str
+    extras: dict[str, str] = field(default_factory=dict)
+
+    def caption_for(self, variables: Container[str]) -> str:
+        return " ".join(
+            [self.caption, *(s for name, s in self.extras.items() if name in variables)]
+        )
 
 
+INSTRUMENT_LABELS = {"gamma": "Gamma", "ert": "ERT", "pressure": "Pressure", "carpt": "CARPT"}
+_BANDS = {
+    "uncertainty_share": "A band is the uncertainty that the inputs cause, and its paler part the "
+    "allowance for the model's own error. The bars rank the causes."
+}
+_RECORDS = {"measured_response": "Below are the records and the residuals.", **_BANDS}
 SECTIONS = {
     "conductivity": Section(
         "Conductivity record",
@@ -29,8 +44,11 @@ SECTIONS = {
     "gamma": Section(
         "Gamma densitometry",
         "Count rates of the three scans, the chordal holdups with their fit, the residuals, and "
-        "the radial profile. Residuals should scatter within about ±2. A scan in many views adds "
-        "its sinogram and the images, seen from above; its chords are averages over the views.",
+        "the radial profile. Residuals should scatter within about ±2.",
+        {
+            "holdup": "The chords are averages over the views; below them are the sinogram and "
+            "the images, seen from above."
+        },
     ),
     "three_phase": Section(
         "Gas, liquid and solids",
@@ -40,15 +58,19 @@ SECTIONS = {
     "carpt_calibration": Section(
         "CARPT calibration",
         "Counts at the known points against the physical model, their residuals, and each "
-        "detector's gain and dead time. Where there are detectors enough: the errors of points "
-        "located as if left out, and the least error that one dwell allows, through the axis and "
-        "by height.",
+        "detector's gain and dead time.",
+        {
+            "resolution_x": "Also the errors of points located as if left out, and the least "
+            "error that one dwell allows, through the axis and by height."
+        },
     ),
     "carpt_track": Section(
         "CARPT track",
-        "The start of the unsmoothed track, and where the particle was over the whole record. "
-        "The misfit of the counts should centre on 1, "
-        "or a little below where counts are few.",
+        "The start of the unsmoothed track, and where the particle was over the whole record.",
+        {
+            "deviance": "The misfit of the counts should centre on 1, or a little below where "
+            "counts are few."
+        },
     ),
     "carpt_flow": Section(
         "CARPT flow and turbulence",
@@ -70,56 +92,71 @@ SECTIONS = {
     ),
     "holdup": Section(
         "Holdup profile",
-        "The profile that the models use. Each instrument's bar includes its systematic allowance.",
+        "The profile that the models use.",
+        {
+            "instrument_holdup": "Each instrument's own mean has its systematic allowance in its "
+            "bar, and the joint mean is the line in the grey band."
+        },
     ),
     "recirculation": Section(
         "Recirculation model",
-        "Velocities that the two-fluid model predicts from the holdup profile. The bands carry "
-        "the uncertainty of that profile, not that of the model.",
+        "Velocities that the two-fluid model predicts from the holdup profile.",
+        _BANDS,
     ),
     "velocity_comparison": Section(
         "Modelled and measured velocity",
-        "The model is not fitted to the track. Its net flow is taken off: a particle has none.",
+        "The liquid's velocity by the recirculation model and by CARPT, and their difference. The "
+        "model is not fitted to the track. Its net flow is taken off, since a particle has none.",
     ),
     "liquid_mixing": Section(
         "Liquid mixing model",
-        "The predicted response to a pulse at the bottom, and the eddy diffusivities behind it; "
-        "with a fit, also the records and the residuals.",
+        "The predicted response to a pulse, and the eddy diffusivities behind it.",
+        _RECORDS,
     ),
     "gas_mixing": Section(
         "Gas mixing model",
-        "The predicted response at each height, with the detectors' and the residuals where the "
-        "run has a gas radiotracer.",
+        "The predicted response at each height, and the tracer in each zone at the highest.",
+        _RECORDS,
     ),
     "compartments": Section(
         "Compartment model",
-        "The predicted response of the liquid or the catalyst at each height, with the "
-        "detectors' and the residuals where the run has such a radiotracer.",
+        "The predicted response of the liquid or the catalyst at each height, and the share of "
+        "the tracer that is in the column.",
+        _RECORDS,
     ),
     "tracer_comparison": Section(
         "Modelled and measured tracer curve",
-        "Unless it has a `fit`, the model rests on the holdup and the flow rates alone.",
+        "Each probe's exit age distribution beside that of the liquid mixing model, and their "
+        "difference.",
     ),
     "scale_up": Section(
         "Scale-up",
         "The measured holdup, carried to the target by the trends of three correlations. The band "
         "joins the uncertainty of those trends with that of the measurement.",
+        {"uncertainty_share": "The bars rank the causes."},
     ),
     "disengagement": Section(
         "Gas disengagement",
-        "The decay of the holdup after shut-off with its fit and residuals, and the spectrum of "
-        "rise velocities with the fitted classes.",
+        "The decay of the holdup after shut-off with its fit and residuals; the holdup against the "
+        "speed of the fronts, with no classes assumed; and the classes, each with its diameter.",
+        {"calibrated_holdup": "Below are the calibration, and the steady holdups that it gives."},
     ),
     "population_balance": Section(
         "Population balance",
-        "Bubble sizes against height, and the interfacial area and kLa beside their correlations.",
+        "The distribution of sizes against height, and the causes of its uncertainty. Below, the "
+        "Sauter diameter, interfacial area and kLa with their bands, beside correlations.",
+        {
+            "hybrid_decay": "Last, the fit to the disengagement, each sensor as the others predict "
+            "it, and how far the fit narrows each prior."
+        },
     ),
     "closure": Section(
         "Closure checks",
-        "Each balance as it was found, against what it should be.",
+        "Each balance as it was found, against what it should be. An open mark is no test, since a "
+        "model was built or fitted to meet it.",
     ),
     "outside": Section(
         "Outside fields",
-        "The run's profiles against those from elsewhere, averaged over time and azimuth.",
+        "The run's profiles against those from elsewhere, averaged over time and azimuth, and their differences.",
     ),
 }
