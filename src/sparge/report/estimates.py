@@ -1,8 +1,11 @@
 """The single numbers in a result file, and how they are shown."""
 
+import json
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +15,9 @@ from sparge.core import Flag
 from sparge.io.netcdf import flags_of
 
 _NUMBERED = ("", "ring", "ring_pair", "height")  # Any dimension with names is listed too.
-_SHOWN_UNITS = {"1": "", "s2": "s²", "m s-1": "m/s", "m2 s-1": "m²/s", "s-1": "1/s"}
+_FACTOR = re.compile(r"([A-Za-z]+)(-?)(\d?)")
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_POWERS = {"": "", "1": "", "2": "²", "3": "³", "4": "⁴"}
 # (stage, quantity): heading. A campaign's key results are those of these that it has.
 KEY_RESULTS = {
     ("holdup", "mean_holdup"): "Mean gas holdup",
@@ -52,9 +57,28 @@ def with_error(value: float, sd: float) -> str:
     return f"({value / 10**size:.{shown}f} ± {sd / 10**size:.{shown}f})e{size}"
 
 
+def _printed(number: str) -> str:
+    digits, _, power = number.partition("e")
+    tens = f" × 10{str(int(power)).translate(_RAISED)}" if power else ""
+    return digits.replace("-", "−") + tens
+
+
+def printed_unit(unit: str) -> str:
+    """`m2 s-1` as `m²/s`. A unit of any other form stays as it is."""
+    factors = [found for word in unit.split() if (found := _FACTOR.fullmatch(word))]
+    if len(factors) < len(unit.split()) or any(f[3] not in _POWERS for f in factors):
+        return "" if unit == "1" else re.sub(r"^\((\w+)\) ", r"\1 ", unit)
+    above, below = ([f[1] + _POWERS[f[3]] for f in factors if f[2] == sign] for sign in ("", "-"))
+    under = f"({' '.join(below)})" if len(below) > 1 else "".join(below)
+    return f"{' '.join(above) or '1'}/{under}" if below else " ".join(above)
+
+
 @dataclass(frozen=True)
 class Estimate:
-    """One row of summary.csv. `label` names the probe, ring, detector, height or the like."""
+    """One row of summary.csv. `label` names the probe, ring, detector, height or the like.
+
+    `model_sd` is the allowance for a model's own error, which adds to `sd` in quadrature.
+    """
 
     quantity: str
     meaning: str
@@ -63,10 +87,24 @@ class Estimate:
     value: float
     sd: float
     unit: str
+    model_sd: float = math.nan
 
     @property
     def shown_unit(self) -> str:
-        return _SHOWN_UNITS.get(self.unit, self.unit)
+        return printed_unit(self.unit)
+
+    @property
+    def number(self) -> str:
+        """Without the unit, as it is printed."""
+        if math.isnan(self.value):
+            return "none"
+        return _printed(with_error(self.value, self.sd))
+
+    @property
+    def allowance(self) -> str:
+        """The model's, to two digits; or nothing."""
+        rounded = float(f"{self.model_sd:.2g}")
+        return "± " + _printed(f"{rounded:g}") if rounded > 1e-9 * abs(self.value) else ""
 
     @property
     def shown(self) -> str:
@@ -86,6 +124,18 @@ class StageSummary:
     estimates: list[Estimate]
     flags: list[Flag]
     attributes: dict[str, Any]
+    sizes: dict[str, int]
+    variables: frozenset[str]
+    texts: dict[str, list[str]]
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        """The stage's slice of the settings, as it was resolved."""
+        return dict(json.loads(self.attributes["settings"]))
+
+    def values(self, quantity: str) -> list[float]:
+        """Those that exist, of all labels."""
+        return [each.value for each in self.of(quantity) if math.isfinite(each.value)]
 
     def of(self, quantity: str) -> list[Estimate]:
         return [each for each in self.estimates if each.quantity == quantity]
@@ -99,13 +149,15 @@ def _estimates(file: Any) -> Iterator[Estimate]:
         if name == kind or name.endswith("_sd"):
             continue
         values = np.atleast_1d(variable[...])
-        has_sd = f"{name}_sd" in file.variables
-        sd = np.atleast_1d(file[f"{name}_sd"][...]) if has_sd else np.full(values.size, np.nan)
+        sd, model_sd = (
+            np.atleast_1d(file[part][...]) if part in file.variables else values * np.nan
+            for part in (f"{name}_sd", f"{name}_model_sd")
+        )
         labels = file.variables.get(f"{kind}_name", file.variables.get(kind, [""]))[:]
-        for label, value, error in zip(labels, values, sd, strict=True):
-            numbers = float(value), float(error)
+        for label, value, error, allowance in zip(labels, values, sd, model_sd, strict=True):
             text = f"{label:.6g}" if kind == "height" else str(label)
-            yield Estimate(name, variable.long_name, kind, text, *numbers, variable.units)
+            numbers = float(value), float(error), variable.units, float(allowance)
+            yield Estimate(name, variable.long_name, kind, text, *numbers)
 
 
 def summarise(path: Path) -> StageSummary:
@@ -115,4 +167,11 @@ def summarise(path: Path) -> StageSummary:
     with netCDF4.Dataset(path) as file:
         file.set_auto_mask(False)
         attributes = {name: file.getncattr(name) for name in file.ncattrs()}
-        return StageSummary(list(_estimates(file)), flags_of(attributes), attributes)
+        sizes = {name: len(dimension) for name, dimension in file.dimensions.items()}
+        texts = {
+            name: [str(text) for text in np.ravel(variable[...])]
+            for name, variable in file.variables.items()
+            if variable.dtype is str
+        }
+        estimates, names = list(_estimates(file)), frozenset(file.variables)
+        return StageSummary(estimates, flags_of(attributes), attributes, sizes, names, texts)
