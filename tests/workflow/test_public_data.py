@@ -19,7 +19,9 @@ def run_example(public_data, sparge, tmp_path):
         )
         (tmp_path / "raw_data").symlink_to(public_data / data)
         sparge("run", tmp_path)
-        assert "not be drawn" not in (tmp_path / "results/report.html").read_text(encoding="utf-8")
+        page = (tmp_path / "results/report.html").read_text(encoding="utf-8")
+        assert "not be drawn" not in page
+        assert "not be written" not in page
         return lambda run, stage: open_result(tmp_path / "results" / run / f"{stage}.nc")
 
     return run

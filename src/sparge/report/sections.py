@@ -157,6 +157,7 @@ SECTIONS = {
     ),
     "outside": Section(
         "Outside fields",
-        "The run's profiles against those from elsewhere, averaged over time and azimuth, and their differences.",
+        "The run's profiles against those from elsewhere, averaged over time and azimuth, and "
+        "their differences.",
     ),
 }

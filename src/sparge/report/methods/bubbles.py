@@ -47,7 +47,8 @@ def disengagement(ran: StageSummary) -> Prose:
         ran.sizes["bubble_class"],
     )
     if own["method"] == "fit":
-        yield f"Their number was {'stated' if own['classes'] else 'chosen by the data'}."
+        how = "stated" if own["classes"] else "chosen by Schwarz's information criterion"
+        yield f"The number of groups was {how}."
     how = "fitted" if own["sensor_width"] is None else "stated"
     if widths := [round(100 * width, 1) for width in ran.values("sensor_width") if width > 0]:
         yield say(
@@ -67,7 +68,7 @@ def _hybrid(ran: StageSummary) -> Prose:
     fitted = listed(_PARAMETERS[name] for name in own["fit"])
     yield (
         "After @adetunji2016, the balance was fitted to the disengagement curves, under priors, "
-        f"for {fitted}."
+        f"for {fitted}, along with the holdup and the offset and spread of the velocities."
     )
     if own["probe_sizes"]:
         yield say("That fit also took in {} measured bubble size(s).", len(own["probe_sizes"]))

@@ -7,7 +7,7 @@ _BALANCES = {
     "liquid_flux": "the net flux of liquid by the particle and the holdup, against zero",
     "gas_flux": "the flux of gas, against the feed",
     "gas_slip": "the slip that the gas needs to carry its feed, against what bubbles can have",
-    "residence_time": "the tracer's mean residence time, against the volume of liquid over its flow",
+    "residence_time": "the mean residence time, against the volume of liquid over its flow",
     "tracer_misfit": "the predicted tracer curve, against the recorded one",
 }
 
