@@ -139,6 +139,16 @@ def test_a_signal_that_rises_to_a_plateau_takes_its_zero_from_there(rig):
         analyse_disengagement(decay)
 
 
+def test_a_loggers_marks_for_lost_readings_are_left_out(rig):
+    values = rig.two_classes(TIME)
+    values[0, 0] = values[2, 30:32] = -9999
+
+    found = analyse_disengagement(rig.decay(TIME, values), classes=2)
+
+    assert_planted(found)
+    assert names(found) == ["decay_spikes"]
+
+
 def test_a_holdup_that_grows_with_height_is_averaged(rig):
     gains = np.array([[0.7], [0.9], [1.1], [1.3]])
 

@@ -18,7 +18,7 @@ from sparge.disengagement.decay import Decay, binned, every_sample
 from sparge.disengagement.downflow import flux_ratio, with_downflow
 from sparge.disengagement.fitting import WIDEST, Problem, Trial
 from sparge.disengagement.model import Fronts
-from sparge.disengagement.scaling import as_holdup
+from sparge.disengagement.scaling import as_holdup, without_spikes
 from sparge.disengagement.selection import MOST_CLASSES, Selected, select
 from sparge.disengagement.spectrum import Spectrum, fit_spectrum, velocity_grid
 
@@ -208,7 +208,7 @@ def analyse_disengagement(
     """
     if classes is not None and not 1 <= classes <= MOST_CLASSES:
         raise InputError(f"From 1 to {MOST_CLASSES} classes can be fitted, not {classes}.")
-    raw, stated = decay, None
+    (raw, spikes), stated = without_spikes(decay), None
     if steady_holdup is not None:
         stated = np.broadcast_to(np.asarray(steady_holdup, dtype=float), decay.lower.shape)
     decay, flags = as_holdup(raw, stated, zero_from_tail)
@@ -225,8 +225,10 @@ def analyse_disengagement(
     found = _described(decay, chosen, fastest_velocity, sensor_width, usual_width)
     if _has(found.flags, "poor_fit"):
         chosen = chosen.nearest()
-        nearer = _described(decay, chosen, fastest_velocity, sensor_width, usual_width)
-        found = nearer if _has(nearer.flags, "poor_fit") else replace(nearer, flags=found.flags)
+        found = _described(decay, chosen, fastest_velocity, sensor_width, usual_width)
+        if not _has(found.flags, "poor_fit"):
+            still = checks.poor_fit(decay, found.misfit, found.noise)
+            found = replace(found, flags=(*found.flags, still))
     if stated is not None and not _has(found.flags, "early_loss", "poor_fit"):
         found = _rescaled(found, chosen.trial)
     if not (zero_from_tail or _has(flags, "zero_from_tail")):
@@ -234,6 +236,7 @@ def analyse_disengagement(
 
     bubbles, corrected, doubts = with_downflow(found.steps, downflow, gas_velocity, liquid_velocity)
     flux = flux_ratio(bubbles, gas_velocity, liquid_velocity if corrected else 0.0)
-    flags += [*found.flags, *checks.judge_fit(chosen.trial, delay_asked=bool(fit_start)), *doubts]
+    flags += [*spikes, *found.flags, *doubts]
+    flags += checks.judge_fit(chosen.trial, delay_asked=bool(fit_start))
     flags += checks.judge_classes(bubbles, found.unassigned, flux[0])
     return replace(found, classes=bubbles, downflow=corrected, flux_ratio=flux, flags=tuple(flags))

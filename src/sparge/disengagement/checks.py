@@ -63,6 +63,21 @@ def early_loss(decay: Decay, fastest: float, width: float) -> Floats:
     return losses
 
 
+def _shares(decay: Decay, *sizes: Floats) -> list[float]:
+    return [float(np.sqrt(np.mean((each / decay.start) ** 2))) for each in sizes]
+
+
+def poor_fit(decay: Decay, rms: Floats, noise: Floats) -> Flag:
+    missed, scatter = _shares(decay, rms, noise)
+    return Flag(
+        "poor_fit",
+        f"The classes miss the record by {missed:.1%} of the steady holdup, against noise of "
+        f"{scatter:.1%}.",
+        "Look at the residuals. The bubbles do not rise as fixed classes from a uniform start, so "
+        "take the classes as a rough description.",
+    )
+
+
 def judge_record(decay: Decay, losses: Floats, rms: Floats, noise: Floats) -> Iterator[Flag]:
     start = decay.start
     early = losses > np.maximum(_MOST_LOST, 3.5 * noise / start)
@@ -75,15 +90,9 @@ def judge_record(decay: Decay, losses: Floats, rms: Floats, noise: Floats) -> It
             "Check `shutoff_time` and the sensor's drift. If the circulation is dying away, trust "
             "the late front, and not the fast classes or their sizes.",
         )
-    missed, scatter = (float(np.sqrt(np.mean((each / start) ** 2))) for each in (rms, noise))
+    missed, scatter = _shares(decay, rms, noise)
     if missed > max(_MOST_MISFIT, 1.8 * scatter):
-        yield Flag(
-            "poor_fit",
-            f"The classes miss the record by {missed:.1%} of the steady holdup, against noise of "
-            f"{scatter:.1%}.",
-            "Look at the residuals. The bubbles do not rise as fixed classes from a uniform "
-            "start, so take the classes as a rough description.",
-        )
+        yield poor_fit(decay, rms, noise)
     if (decay.end > np.maximum(0.1 * start, 2 * noise)).all():
         yield Flag(
             "tail_missing",

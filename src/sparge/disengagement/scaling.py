@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from sparge.core import Flag
 from sparge.core.arrays import Floats
@@ -11,6 +12,28 @@ from sparge.core.statistics import variance_of_mean
 from sparge.disengagement.decay import Decay
 
 _MOST_HOLDUP = 0.74
+
+
+def without_spikes(decay: Decay) -> tuple[Decay, list[Flag]]:
+    """Less the lone values that leave their neighbours by three times the whole fall.
+
+    Anything smaller may be a large bubble, whose gas must count.
+    """
+    holdup = decay.holdup.copy()
+    for row in holdup:
+        known = np.flatnonzero(np.isfinite(row))
+        smooth = median_filter(row[known], size=7, mode="mirror")
+        if fall := np.ptp(smooth):
+            row[known[np.abs(row[known] - smooth) > 3 * fall]] = np.nan
+    if not (lost := np.isnan(holdup) & np.isfinite(decay.holdup)).any():
+        return decay, []
+    flag = Flag(
+        "decay_spikes",
+        f"{lost.sum()} values, the first at {decay.time[lost.any(axis=0)][0]:g} s, lie far beyond "
+        "all the others, and were left out.",
+        "Check the sensor's contacts, and what the logger writes for a lost reading.",
+    )
+    return replace(decay, holdup=holdup), [flag]
 
 
 def _is_offset(decay: Decay) -> bool:

@@ -10,8 +10,9 @@ from sparge.core.arrays import Floats
 from sparge.disengagement import Decay
 from sparge.io.netcdf import Result
 from sparge.io.tables import Table
+from sparge.io.tables.headings import key
 from sparge.io.tables.timing import timed_rows
-from sparge.pressure import calibrate_holdup
+from sparge.pressure import Calibration, calibrate_holdup
 from sparge.steps.inputs import Inputs
 
 _FRACTIONS = {"": 1.0, "1": 1.0, "-": 1.0, "–": 1.0, "m3/m3": 1.0, "v/v": 1.0, "%": 0.01}
@@ -113,49 +114,67 @@ def read_decay(inputs: Inputs) -> tuple[Decay, list[Flag]]:
     return decay, _gaps(decay)
 
 
-def by_sensor(given: Mapping[str, Any], decay: Decay, key: str) -> list[Any]:
+def by_sensor(given: Mapping[str, Any], decay: Decay, setting: str) -> list[Any]:
     """A setting's entry for each sensor, or None."""
     if unknown := sorted(given.keys() - set(decay.names)):
         raise InputError(
-            f"`disengagement.{key}` names '{unknown[0]}', but the planes are "
+            f"`disengagement.{setting}` names '{unknown[0]}', but the planes are "
             f"{', '.join(decay.names)}."
         )
     return [given.get(name) for name in decay.names]
 
 
+def _curves(table: Table, decay: Decay, planes: np.ndarray) -> dict[int, Calibration]:
+    """The calibration of each plane that has holdups, by its index."""
+    signal, holdup, curves = table.numbers("signal"), _fractions(table, "holdup"), {}
+    for index, name in enumerate(decay.names):
+        if (pairs := (planes == key(name)) & np.isfinite(signal + holdup)).any():
+            try:
+                curves[index] = calibrate_holdup(signal[pairs], holdup[pairs])
+            except InputError as error:
+                raise table.source.error(f"for '{name}': {error}") from error
+    if not curves:
+        raise table.source.error(f"no row has a holdup for any of {', '.join(decay.names)}.")
+    return curves
+
+
+def _add_pairs(result: Result, curves: Mapping[int, Calibration], planes: int) -> None:
+    pairs = np.full((2, planes, max(each.signal.size for each in curves.values())), np.nan)
+    for index, curve in curves.items():
+        pairs[:, index, : curve.signal.size] = curve.signal, curve.holdup
+    result.add("steady_signal_pairs", pairs[0], "plane pair")
+    result.add("steady_holdup_pairs", pairs[1], "plane pair")
+
+
 def _calibrated(inputs: Inputs, decay: Decay, result: Result) -> Floats:
     """Each plane's steady holdup from its steady signal. Planes without holdups borrow a curve."""
     table = inputs.table(inputs.settings["disengagement"]["calibration"])
-    planes = np.array(table.require("plane").texts)
+    planes = np.array([key(text) for text in table.require("plane").texts])
     rate, signal = table.numbers("gas_velocity", "m/s", complete=True), table.numbers("signal")
-    holdup = _fractions(table, "holdup")
-    pairs = [(planes == name) & np.isfinite(signal + holdup) for name in decay.names]
-    curves = {i: calibrate_holdup(signal[p], holdup[p]) for i, p in enumerate(pairs) if p.any()}
-    if not curves:
-        raise table.source.error(f"no row has a holdup for any of {', '.join(decay.names)}.")
-    found, shown = [], np.full((2, len(pairs), max(p.sum() for p in pairs)), np.nan)
+    curves, found = _curves(table, decay, planes), []
     for index, name in enumerate(decay.names):
-        rows = (planes == name) & np.isfinite(signal)
+        rows = (planes == key(name)) & np.isfinite(signal)
         rows &= np.isclose(rate, inputs.settings["gas_velocity"], rtol=0.005, atol=0)
         if not rows.any():
-            raise table.source.error(
-                f"no row has a signal for '{name}' at this run's gas velocity."
-            )
+            raise table.source.error(f"no row has a signal for '{name}' at this gas velocity.")
         nearest = min(curves, key=lambda other: abs(decay.upper[other] - decay.upper[index]))
-        value, sd, flags = (curve := curves[nearest]).predict(signal[rows].mean())
+        value, sd, flags = curves[nearest].predict(signal[rows].mean())
         found.append((float(value), float(sd)))
-        if nearest == index:
-            shown[:, index, : curve.signal.size] = curve.signal, curve.holdup
-        else:
+        if nearest != index:
             detail = (
-                f"The calibration has no holdups here; that of {decay.names[nearest]} was used."
+                f"The calibration has no holdups here, so that of {decay.names[nearest]} served."
             )
             flags += (Flag("calibration_borrowed", detail, "Add taps round this plane."),)
-        result.flag([*curve.flags, *flags], name)
+        result.flag([*curves[nearest].flags, *flags], name)
+    if (unused := ~np.isin(planes, [key(name) for name in decay.names])).any():
+        detail = (
+            f"{unused.sum()} rows of the calibration, from {table.at(int(unused.argmax()))}, name "
+            "no plane of this run."
+        )
+        result.flag([Flag("calibration_unused", detail, "Check the names of the planes.")])
     values, sds = np.transpose(found)
     result.add("calibrated_holdup", values, "plane", sd=sds)
-    result.add("steady_signal_pairs", shown[0], "plane pair")
-    result.add("steady_holdup_pairs", shown[1], "plane pair")
+    _add_pairs(result, curves, len(decay.names))
     return np.asarray(values)
 
 

@@ -13,7 +13,7 @@ _HOLDUP = "Gas holdup (–)"
 
 def _decays(axes: Axes, residuals: Axes, data: Dataset) -> None:
     since = data.time.values - float(data.shutoff_time)
-    end = 1.4 * float((data.plane_upper.max() - data.source_height) / data.step_velocity.min())
+    end = 1.6 * float((data.plane_upper.max() - data.source_height) / data.step_velocity.min())
     shown = (since > -0.25 * end) & (since < end)
     for index in range(data.sizes["plane"]):
         plane, colour = data.isel(plane=index), f"C{index}"
