@@ -75,6 +75,16 @@ def test_each_velocity_is_weighted_by_its_phase():
     assert found["gas_velocity"].values == pytest.approx((0.1 + 0.7 * 5) / 0.8)
 
 
+def test_a_velocity_is_kept_where_the_holdup_was_not_measured():
+    holdup = np.where(LINE < 0.5, 0.2, np.nan)
+    table = Snapshot(LINE[:, None], None, {"holdup": holdup, "liquid_velocity": LINE})
+
+    found = average_field([table], radius=1).profiles
+
+    assert found["holdup"].xi == pytest.approx(LINE[:5])
+    assert found["liquid_velocity"].values == pytest.approx(LINE)
+
+
 def test_snapshots_count_by_their_duration_in_any_order():
     times = np.random.default_rng(1).permutation(100 * np.linspace(0, 1, 201) ** 2)
 

@@ -9,8 +9,8 @@ rule outside:
     params:
         job=wiring.job("outside"),
     resources:
-        mem_mb=wiring.demand("outside", 1000),
-        runtime=wiring.demand("outside", 10),
+        mem_mb=wiring.demand("outside", 4000),
+        runtime=wiring.demand("outside", 10, 0.01),
     conda:
         ENVIRONMENT
     shell:

@@ -103,8 +103,10 @@ def _faces(xi: Floats, rings: int | None) -> Floats:
 def _ring_sums(snapshot: Snapshot, xi: Floats, volumes: Floats, faces: Floats) -> dict[str, Floats]:
     """For each quantity (4, ring): the weight, and its products with xi², value and sd."""
     ring, sums = np.searchsorted(faces, xi), {}
-    gas = snapshot.values.get("holdup")
-    phases = {} if gas is None else {"liquid_velocity": 1 - gas, "gas_velocity": gas}
+    gas, phases = snapshot.values.get("holdup", np.full(1, np.nan)), {}
+    if np.isfinite(gas).any():  # A table may give holdup and velocity at different radii.
+        gas = np.where(np.isfinite(gas), gas, np.nanmean(gas))
+        phases = {"liquid_velocity": 1 - gas, "gas_velocity": gas}
     for name, values in snapshot.values.items():
         weight = volumes * np.clip(phases.get(name, 1.0), 0, 1)
         used = np.isfinite(values) & (weight > 0)
@@ -216,5 +218,7 @@ def average_field(
         name: _profile(_by_instant(np.array([each[name] for each in sums]), np.array(times)))
         for name in sums[0]
     }
+    if not any(each.xi.size for each in profiles.values()):
+        raise InputError("every sample with a value has no size.")
     flags = _flags(beyond / counted, reach, np.array(times), weighted=weighted)
     return FieldAverage({n: p for n, p in profiles.items() if p.xi.size}, len(sums), tuple(flags))

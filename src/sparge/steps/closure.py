@@ -86,7 +86,7 @@ def _add_kind(result: Result, kind: str, checks: list[Check]) -> None:
 
 def compute(inputs: Inputs) -> Result:
     result, checks = Result("Closure checks"), strike_balances(inputs)
-    if not checks:
+    if all(check.route == "model" for check in checks):
         raise InputError("The results that the run has allow no closure check.")
     result.labels("check", [check.name for check in checks])
     result.add("closure_deviation", [check.balance.deviation for check in checks], "check")

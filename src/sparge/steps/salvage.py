@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from sparge.campaign.status import State, Status
-from sparge.core import Flag, InputError
+from sparge.core import Flag
 from sparge.io.netcdf import write_result
 from sparge.steps.inputs import Inputs
 from sparge.steps.runner import step_module
@@ -26,7 +26,7 @@ def _salvaged(status: Status, current: set[tuple[str, str]]) -> Status:
         result = step_module(job.stage).compute(inputs)
         result.flag([*inputs.flags, flag])
         write_result(job.output, result, inputs.provenance() | job.identity)
-    except (InputError, OSError):
+    except Exception:  # The report must be written whatever happens here.
         return status
     return Status(job, State.CURRENT)
 

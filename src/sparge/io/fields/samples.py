@@ -59,6 +59,7 @@ class _Samples:
             if axis in self.found
         }
         z = place.sign * moved.pop(place.axis) if place.axis in moved else None
+        self.table.reading.facts["height"] = "none" if z is None else f"along {place.vertical}"
         if len(moved) == 2 or (moved and not {"r", "r_over_R"} & self.found.keys()):
             return np.column_stack(list(moved.values())), z
         if moved and z is None:
