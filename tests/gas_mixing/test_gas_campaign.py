@@ -21,6 +21,7 @@ runs:
     models:
       gas_mixing: {%s}
 """
+EXACT = "    uncertainty: {gas_velocity: 0, height: 0}"
 RUNS = {
     "14.6": (21.81, 22.86, "mean: 0.39, wall_parameter: 0.8444"),
     "14.7": (21.81, 12.66, "mean: 0.33, wall_parameter: 0.8908"),
@@ -49,9 +50,9 @@ def record(campaign, methanol, exact):
     return write
 
 
-def analyse(campaign, run, model, *, holdup="", test=""):
+def analyse(campaign, run, model, *, holdup="", test="", uncertainty=EXACT):
     density, velocity, profile = RUNS[run]
-    campaign.settings(SETTINGS % (density, velocity, profile + holdup, test, model))
+    campaign.settings(SETTINGS % (density, velocity, profile + holdup, test, model) + uncertainty)
     assert campaign.compute() == {}
     return campaign.result("a", "gas_mixing")
 
@@ -67,10 +68,16 @@ def analyse(campaign, run, model, *, holdup="", test=""):
 def test_henrys_constant_is_found_from_a_start_35_per_cent_off(campaign, record, run, truth, start):
     record(run)
 
-    found = analyse(campaign, run, f"{KNOWN[run]}, henry: {truth * start}, fit: [henry]")
+    found = analyse(
+        campaign, run, f"{KNOWN[run]}, henry: {truth * start}, fit: [henry]", uncertainty=""
+    )
 
     assert found.henry == pytest.approx(truth, rel=0.03)
-    assert abs(found.henry - truth) < 3 * found.henry_sd < 0.05 * truth
+    assert abs(found.henry - truth) < 3 * found.henry_fit_sd < 0.05 * truth
+    # The records fix the gas's speed, U / (holdup + henry (1 - holdup)), and U is known to 2 %.
+    holdup = float(campaign.result("a", "holdup").mean_holdup)
+    assert found.henry_sd == pytest.approx(0.02 * (holdup / (1 - holdup) + truth), rel=0.2)
+    assert found.leading_measured_input.sel(budget_quantity="henry") == "gas rate"
     assert found.henry_lower < found.henry < found.henry_upper
     assert found.response_chi_square == pytest.approx(1, abs=0.12)
     assert found.response.shape == campaign.result("a", "radiotracer").response.shape

@@ -185,6 +185,8 @@ def test_the_compartment_models_take_the_profiles_of_a_simulated_track(campaign)
         assert found.radial_diffusivity == pytest.approx(0.002, rel=0.2)
         assert 0 < found.liquid_up_velocity_sd < 0.1 * found.liquid_up_velocity
         assert found.attrs["correlated"] == ""
+        assert "CARPT's velocity" in found.budget_input
+        assert not {"mixing length", "axial diffusivity"} & set(found.budget_input.values)
 
 
 @pytest.mark.slow

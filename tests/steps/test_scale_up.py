@@ -37,6 +37,11 @@ def test_a_run_is_scaled_to_another_diameter_and_pressure(campaign):
     equivalent = (data.scaled_holdup.item() / 0.07) ** (1 / (0.474 - 0.000626 * 50))  # cm/s
     axial = 106.6 * (50 * equivalent) ** 0.3 - 2325 / 50**0.8
     assert 1e4 * data.scaled_axial_diffusivity.item() == pytest.approx(axial)
+    assert (
+        data.scaled_radial_diffusivity_model_sd / data.scaled_radial_diffusivity
+        == pytest.approx(np.sqrt(np.exp(2 * 0.4**2) - np.exp(0.4**2)), rel=0.06)
+    )  # a lognormal factor's
+    assert data.leading_input.sel(budget_quantity="scaled_holdup") == "trend of the holdup"
     assert data.attrs["flags"] == ""
     assert draw_png("scale_up", campaign.folder / "results/a/scale_up.nc").startswith(b"\x89PNG")
 

@@ -1,7 +1,7 @@
 """The power-law radial profile of gas holdup."""
 
 from collections.abc import Callable
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,8 @@ _INPUTS = {
     "exponent": "holdup shape",
     "wall_parameter": "holdup shape",
 }
+_SHAPE = ("exponent", "wall_parameter")
+_SHAPE_STEP, _LEAST_SHAPE = 0.1, 0.01
 
 
 @dataclass(frozen=True)
@@ -105,8 +107,19 @@ class ProfileEstimate:
 
     @property
     def causes(self) -> list[Cause]:
-        """The uncertainty of the mean, and that of the shape at a given mean."""
-        return correlated(_INPUTS, self.covariance)
+        """The uncertainty of the mean, and that of the shape at a given mean.
+
+        The shape's steps are kept short. Where a profile is flat, the likely exponents and wall
+        parameters lie along a curve, to which the covariance is only the tangent.
+        """
+
+        def shortened(cause: Cause) -> Cause:
+            shifts = [abs(cause.shifts.get(name, 0.0)) for name in _SHAPE]
+            sizes = [max(abs(self.values[name]), _LEAST_SHAPE) for name in _SHAPE]
+            reach = max(np.divide(shifts, sizes)) / _SHAPE_STEP
+            return replace(cause, step=1 / reach) if reach > 1 else cause
+
+        return [shortened(cause) for cause in correlated(_INPUTS, self.covariance)]
 
     def spread(self, model: Callable[[HoldupProfile], Floats]) -> Floats:
         """Standard uncertainty that the profile gives to the results of `model`."""

@@ -14,7 +14,7 @@ from sparge.gas_mixing.column import GasColumn, Zone
 from sparge.mixing.detectors import View
 from sparge.mixing.network import Network, System, node_lengths
 
-_FEWEST, _MOST = 430, 2000
+_FEWEST = 430
 
 
 @dataclass(frozen=True)
@@ -42,12 +42,10 @@ class Cells:
         return reader
 
 
-def choose_cells(column: GasColumn) -> int:
-    """Enough for a cell Peclet number of 0.5, and for some hundreds in the whole height."""
+def choose_cells(column: GasColumn, *, coarse: bool = False) -> int:
     zones = column.zones.values()
     per_metre = max(abs(z.flow) / (z.share * z.diffusivity) for z in zones if z.diffusivity > 0)
-    wanted = column.ends.length * max(2 * per_metre, _FEWEST / column.height)
-    return 2 * int(np.ceil(np.clip(wanted, 8, _MOST) / 2))
+    return column.ends.cells(per_metre, _FEWEST, coarse=coarse)
 
 
 def discretise(column: GasColumn, cells: int, *, bounded: bool = False) -> Cells:

@@ -10,6 +10,7 @@ from sparge.core.errors import require_positive
 from sparge.mixing.detectors import add_samples
 
 _LARGEST = 0.45  # of the height
+_FEWEST_COARSE, _MOST_CELLS = 64, 2000
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,16 @@ class Ends:
     @property
     def length(self) -> float:
         return self.upper - self.lower
+
+    def cells(self, per_metre: float, fewest: int, *, coarse: bool) -> int:
+        """Enough for a cell Peclet number of 0.5, and for the `fewest` in the whole height.
+
+        `per_metre` is velocity over diffusivity. `coarse` cells, for differences between
+        solutions, have a Peclet number of 1.5.
+        """
+        per_peclet, fewest = (1 / 1.5, _FEWEST_COARSE) if coarse else (2, fewest)
+        wanted = self.length * max(per_peclet * per_metre, fewest / self.top)
+        return 2 * int(np.ceil(np.clip(wanted, 8, _MOST_CELLS) / 2))
 
     def sample(
         self, reader: Floats, path: np.ndarray, x: Floats, at: Floats, weights: Floats

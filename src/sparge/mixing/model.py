@@ -158,7 +158,8 @@ def follow_liquid(
     """
     transport, flowing = assemble(column, grid), column.liquid_velocity > 0
     readers = np.vstack([transport.reader(np.inf), *probe_readers(column, transport, probes)])
-    course = follow(transport, readers, None if flowing else place(column, transport, injection))
+    start = None if flowing else place(column, transport, injection)
+    course = follow(transport, readers, start, grid.pace)
     mixing_time = _mixing_time(column, grid, injection) if flowing else course.mixing_time
     mean, variance = moments(transport, readers) if flowing else np.full((2, len(readers)), np.nan)
     if probes and (inlet or injection):
@@ -175,7 +176,7 @@ def _outlet_moments(transport: Transport) -> Moments:
 def _mixing_time(column: LiquidColumn, grid: Grid, injection: Probe | None) -> float:
     closed = assemble(replace(column, liquid_velocity=0.0), grid)
     source = place(column, closed, injection)
-    return follow(closed, np.empty((0, closed.volume.size)), source).mixing_time
+    return follow(closed, np.empty((0, closed.volume.size)), source, grid.pace).mixing_time
 
 
 def _grid_flags(column: LiquidColumn, grid: Grid, change: float, dip: float) -> list[Flag]:

@@ -52,16 +52,18 @@ def moments(transport: Transport, readers: Floats) -> tuple[Floats, Floats]:
     return mean, 2 * readers @ solve(transport.volume * age) - mean**2
 
 
-def follow(transport: Transport, readers: Floats, source: Floats | None = None) -> Course:
+def follow(
+    transport: Transport, readers: Floats, source: Floats | None = None, pace: float = 1.0
+) -> Course:
     """Follow a pulse, by default of the feed, until it has left or, in a batch, is level.
 
-    Readings have unit area with through-flow, and end at 1 in a batch.
+    Readings have unit area with through-flow, and end at 1 in a batch. `pace` lengthens the steps.
     """
     volume, batch = transport.volume, transport.throughput == 0
     amount = volume.sum() if batch else transport.throughput
     start = amount * (transport.reader(0) if source is None else source) / volume
     times, readings, unevenness, error = [], [], [], 0.0
-    for time, field, gone in _march(transport, start):
+    for time, field, gone in _march(transport, start, pace):
         times.append(time)
         readings.append(readers @ field)
         unevenness.append(np.abs(field - 1).max())
@@ -74,7 +76,9 @@ def follow(transport: Transport, readers: Floats, source: Floats | None = None) 
     )
 
 
-def _march(transport: Transport, field: Floats) -> Iterator[tuple[float, Floats, float]]:
+def _march(
+    transport: Transport, field: Floats, pace: float
+) -> Iterator[tuple[float, Floats, float]]:
     """Time, concentrations and the tracer that has left, after each step.
 
     The step doubles as the pulse ages and widens, which takes one factorisation each time.
@@ -91,8 +95,8 @@ def _march(transport: Transport, field: Floats) -> Iterator[tuple[float, Floats,
     for _ in range(_MOST_STEPS):
         yield time, field, gone
         if (
-            time > 2 * step * _STEPS_PER_AGE
-            and time * spreading > (2 * step * _STEPS_PER_WIDTH) ** 2
+            time > 2 * step * _STEPS_PER_AGE / pace
+            and time * spreading > (2 * step * _STEPS_PER_WIDTH / pace) ** 2
         ):
             step, solve = 2 * step, None
         if solve is None:

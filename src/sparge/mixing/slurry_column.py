@@ -13,7 +13,7 @@ from sparge.mixing.detectors import View, require_inside
 from sparge.mixing.ends import Ends
 from sparge.mixing.network import Network, System, node_lengths
 
-_FEWEST, _MOST = 370, 2000
+_FEWEST = 370
 _BOTTOM, _TOP = 0, 1
 
 
@@ -170,11 +170,9 @@ class SlurryCells:
         return reader / reader.sum()
 
 
-def choose_cells(column: SlurryColumn) -> int:
-    """Enough for a cell Peclet number of 0.5, and for some hundreds in the whole height."""
+def choose_cells(column: SlurryColumn, *, coarse: bool = False) -> int:
     per_metre = column.below.upflow / column.below.diffusion.min()
-    wanted = column.ends.length * max(2 * per_metre, _FEWEST / column.height)
-    return 2 * int(np.ceil(np.clip(wanted, 8, _MOST) / 2))
+    return column.ends.cells(per_metre, _FEWEST, coarse=coarse)
 
 
 def discretise(column: SlurryColumn, cells: int) -> SlurryCells:

@@ -4,7 +4,7 @@ Cells are numbered ring by ring within a row, and row by row from the bottom. Th
 rows are the end zones, in which the flow turns round.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -16,7 +16,7 @@ from sparge.mixing.column import LiquidColumn, Rings, integrate_rings, weighted_
 from sparge.mixing.detectors import View, add_samples
 from sparge.mixing.network import System
 
-RINGS = 32
+RINGS, _COARSE_RINGS = 32, 10
 _FEWEST_ROWS, _MOST_ROWS = 16, 300
 _LARGEST_END_ZONE = 0.45  # of the height
 
@@ -25,13 +25,21 @@ _LARGEST_END_ZONE = 0.45  # of the height
 class Grid:
     """`rings` of equal width, and `rows` between two end zones of height `end_zone` (m).
 
-    Rows next to the end zones are `1 - stretch` times as high as the average.
+    Rows next to the end zones are `1 - stretch` times as high as the average. The steps in
+    time are `pace` times as long as usual.
     """
 
     rings: int
     rows: int
     end_zone: float
     stretch: float
+    pace: float = 1.0
+
+    @property
+    def coarse(self) -> "Grid":
+        """A grid that is quick to solve on, for differences between solutions."""
+        rows = int(np.clip(self.rows // 2, _FEWEST_ROWS, _MOST_ROWS // 3))
+        return replace(self, rings=_COARSE_RINGS, rows=rows, pace=2.0)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """How far the models' closures are trusted. docs/uncertainty.md gives the reasons."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from sparge.core.uncertainty import Cause, relative
@@ -25,10 +26,8 @@ def length_allowances(settings: Mapping[str, Any]) -> list[Cause]:
         _chosen(settings, "mixing_length", _MIXING_LENGTH[closure]),
         LENGTH_FACTORS,
     )
-    return [
-        Cause("mixing length", {axis: share, wall: sign * share}, logarithmic=True, allowance=True)
-        for sign in (1, -1)
-    ]
+    level = Cause("mixing length", {axis: share, wall: share}, logarithmic=True, allowance=True)
+    return [level, replace(level, shifts={axis: share, wall: -share})]
 
 
 def eddy_allowance(settings: Mapping[str, Any], name: str, *, by_velocity: bool) -> Cause:

@@ -53,11 +53,15 @@ def add_ranking(result: Result, budget: Budget, headlines: Iterable[str]) -> Non
         return
     rows = list(shares.values())
     inputs = sorted(rows[0], key=lambda name: -round(sum(row[name] for row in rows), 9))
-    leading = [max(inputs, key=row.__getitem__) for row in rows]
     kinds = ["model" if name in budget.allowances else "input" for name in inputs]
     result.labels("budget_quantity", list(shares))
     result.labels("budget_input", inputs)
     result.add("budget_input_kind", np.array(kinds, dtype=object), "budget_input")
     table = [[row[name] for name in inputs] for row in rows]
     result.add("uncertainty_share", table, "budget_quantity budget_input")
-    result.add("leading_input", np.array(leading, dtype=object), "budget_quantity")
+    measured = [name for name in inputs if name not in budget.allowances]
+    for variable, among in (("leading_input", inputs), ("leading_measured_input", measured)):
+        leading = [
+            max((n for n in among if row[n] > 0), key=row.__getitem__, default="") for row in rows
+        ]
+        result.add(variable, np.array(leading, dtype=object), "budget_quantity")

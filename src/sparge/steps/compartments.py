@@ -75,8 +75,8 @@ class _Slurry(ZoneModel):
         """A batch has no outlet to convert at."""
         return values.get("rate_constant") if values["liquid_velocity"] > 0 else None
 
-    def usual_cells(self, values: Values) -> int:
-        return choose_cells(self.column(values))
+    def usual_cells(self, values: Values, *, coarse: bool) -> int:
+        return choose_cells(self.column(values), coarse=coarse)
 
     def clock(self, values: Values, duration: float | None, **stepping: Any) -> Clock:
         inlet = fitted_inlet(self.inlet, values)

@@ -1,6 +1,7 @@
 """A run's recirculation, for the best values of its inputs or for others near them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from sparge.core import HoldupProfile
@@ -31,9 +32,10 @@ class Flows:
     def __init__(self, inputs: Inputs) -> None:
         self.settings, self.radius = inputs.settings, inputs.radius
         self.fluids, holdup = build_fluids(self.settings), stored_profile(inputs.result("holdup"))
-        rates, rate_causes = run_conditions(self.settings, "gas_velocity", "liquid_velocity")
+        rates, (gas, liquid) = run_conditions(self.settings, "gas_velocity", "liquid_velocity")
         self.best = holdup.values | rates | dict.fromkeys(LENGTH_FACTORS, 1.0)
-        self._causes = holdup.causes + rate_causes
+        # The bubble size, which closes the gas balance, is far from linear in the gas rate.
+        self._causes = [*holdup.causes, replace(gas, linear=False), liquid]
         self._liquids: dict[tuple[float, ...], LiquidFlow] = {}
         self._both: dict[tuple[Any, ...], Recirculation] = {}
 

@@ -87,8 +87,8 @@ class _Gas(ZoneModel):
         """How the tracer is injected and seen."""
         return {"inlet": fitted_inlet(self.inlet, values), "view": self.view}
 
-    def usual_cells(self, values: Values) -> int:
-        return choose_cells(self.column(values))
+    def usual_cells(self, values: Values, *, coarse: bool) -> int:
+        return choose_cells(self.column(values), coarse=coarse)
 
     def clock(self, values: Values, duration: float | None, **stepping: Any) -> Clock:
         inlet = fitted_inlet(self.inlet, values)

@@ -32,7 +32,6 @@ from sparge.steps.model_inputs import (
 )
 from sparge.steps.profiles import XI
 
-_COARSE_RINGS = 10
 _HEADLINES = (
     *("mixing_time", "axial_dispersion", "mean_time", "variance", "conversion"),
     *("exit_age", "probe_concentration"),
@@ -107,7 +106,7 @@ def _places(
 def _grids(source: ProfileSource, values: Values) -> tuple[Grid, Grid]:
     """The grid for the results, and a coarse one for the differences that give their bands."""
     grid = choose_grid(source.column(values), RINGS, None, None)
-    return grid, replace(grid, rings=_COARSE_RINGS, rows=max(grid.rows // 2, 16))
+    return grid, grid.coarse
 
 
 def _fit(source: ProfileSource, test: _Test) -> Fit:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from sparge.core.uncertainty import Cause, Model, Outputs, Values, correlated, propagate
+from sparge.core.uncertainty import Budget, Cause, Model, Outputs, Values, correlated, propagate
 from sparge.io.netcdf import Result
 from sparge.mixing.inlet import Inlet, Step
 from sparge.steps.budget import add_prediction, add_ranking
@@ -15,7 +15,6 @@ from sparge.steps.model_inputs import fitted_inlet
 
 _FIT = "fit to the records"
 _NUDGE = 5e-3  # of a fitted value, whose own uncertainty may be without bound
-_REFIT_STEP = 0.25  # standard deviations: a refit is of first order
 
 
 @dataclass(frozen=True)
@@ -45,7 +44,7 @@ def add_predictions(
     best, stored = source.best | fitted, {n: prediction.renamed.get(n, n) for n in fitted}
     causes, refit = [*source.causes(fitted), *prediction.causes], None
     if fit and fitted:
-        causes, refit = _with_fit(causes, fit), fit.refitter(best)
+        causes, refit = causes + _fit_causes(fit), fit.refitter(best)
 
     def parameters(values: Values) -> Values:
         found, course = {stored[name]: values[name] for name in fitted}, fitted_inlet(inlet, values)
@@ -61,23 +60,25 @@ def add_predictions(
     budget = propagate(model, best, causes)
     for name, value in {**prediction.found, **parameters(best)}.items():
         add_prediction(result, budget, name, prediction.dims.get(name, ""), value)
-    for name, own in stored.items() if fit else ():
-        assert fit
-        others = budget.sd(own) ** 2 - budget.variances[own][_FIT]
-        lower, upper = fit.estimate.interval(name, float(np.sqrt(np.maximum(others, 0))))
-        result.add(f"{own}_lower", lower)
-        result.add(f"{own}_upper", upper)
-        result.add(f"{own}_fit_sd", fit.estimate.sd(name))
+    if fit:
+        _add_intervals(result, budget, fit, stored)
     add_prediction(result, source.open_column(), "open_radial_diffusivity")
     add_ranking(result, budget, dict.fromkeys([*stored.values(), *prediction.headlines]))
     result.notes |= source.notes | {"fitted": " ".join(fitted)}
 
 
-def _with_fit(causes: Sequence[Cause], fit: Fit) -> list[Cause]:
-    """The `causes` with steps that a refit can follow, and those of the fit's own covariance."""
-    shortened = [c if c.linear else replace(c, linear=True, step=_REFIT_STEP) for c in causes]
+def _add_intervals(result: Result, budget: Budget, fit: Fit, stored: Mapping[str, str]) -> None:
+    for name, own in stored.items():
+        others = np.maximum(budget.sd(own) ** 2 - budget.variances[own][_FIT], 0)
+        lower, upper = fit.estimate.interval(name, float(np.sqrt(others)))
+        result.add(f"{own}_lower", lower)
+        result.add(f"{own}_upper", upper)
+        result.add(f"{own}_fit_sd", fit.estimate.sd(name))
+
+
+def _fit_causes(fit: Fit) -> list[Cause]:
     names = dict.fromkeys(fit.estimate.values, _FIT)
-    return shortened + [
+    return [
         replace(cause, linear=True, step=_NUDGE / max(map(abs, cause.shifts.values())))
         for cause in correlated(names, fit.estimate.covariance, logarithmic=True)
     ]

@@ -31,11 +31,6 @@ _DIMS = {
 }
 
 
-def _coarse(cells: int) -> int:
-    """The usual cells have a Peclet number of at most 0.5, and are stable up to 2."""
-    return max(cells // 3, min(cells, 24))
-
-
 class ZoneModel(ABC):
     """A compartment model of one run. Each method takes the `values` of the model's inputs."""
 
@@ -49,7 +44,7 @@ class ZoneModel(ABC):
         self.scale = 1.0
 
     @abstractmethod
-    def usual_cells(self, values: Values) -> int: ...
+    def usual_cells(self, values: Values, *, coarse: bool) -> int: ...
 
     @abstractmethod
     def clock(self, values: Values, duration: float | None, **stepping: Any) -> Clock: ...
@@ -78,14 +73,13 @@ class ZoneModel(ABC):
         solution, rows = self.solve(best, heights, duration), np.zeros(len(heights), bool)
         time = observed.records.time if observed else solution.time[thinned(solution.time.size)]
         clock = Clock(solution.time[1], solution.time.size - 1).coarse
+        cells = self._coarse_cells(best, solution.cells)
 
         def described(values: Values, solved: Any) -> dict[str, ArrayLike]:
             return {**self.outputs(values, solved, time), **self._curves(solved, time)}
 
         def rough(values: Values) -> Outputs:
-            solved = self.follow(
-                values, self._moved(values, heights), clock, _coarse(solution.cells)
-            )
+            solved = self.follow(values, self._moved(values, heights), clock, cells)
             found = described(values, solved)
             if fit:
                 response = fit.response(solved.time, solved.signals[rows])
@@ -114,6 +108,11 @@ class ZoneModel(ABC):
         usual = np.round(self.source.best["height"] * np.array([0.25, 0.5, 0.9]), 3)
         return sorted(heights) or usual.tolist()
 
+    def _coarse_cells(self, values: Values, cells: int) -> int:
+        """Fewer than `cells`, but more than is usual if the responses needed more."""
+        coarse, usual = (self.usual_cells(values, coarse=each) for each in (True, False))
+        return min(cells, max(coarse, coarse * cells // usual))
+
     def _moved(self, values: Values, heights: list[float]) -> list[float]:
         return [self.source.level(values, z) for z in heights]
 
@@ -121,13 +120,14 @@ class ZoneModel(ABC):
         if not (observed := self.observed):
             return None
         clock = self.clock(self.source.best, observed.records.time[-1], **self.stepping)
-        cells = self.model["cells"] or self.usual_cells(self.source.best)
+        cells = self.model["cells"] or self.usual_cells(self.source.best, coarse=False)
+        fewer = self._coarse_cells(self.source.best, cells)
 
         def signals(values: Values, coarse: bool) -> Floats:
             heights = self._moved(values, observed.heights)
             if not coarse:
                 return self.signals(values, heights, clock, cells)
-            curves = self.signals(values, heights, clock.coarse, _coarse(cells))
+            curves = self.signals(values, heights, clock.coarse, fewer)
             return resampled(clock.time, clock.coarse.time, curves)
 
         return fit_model(self.source, observed, signals, clock, self.inlet)

@@ -8,4 +8,5 @@ VARIABLES = {
     "budget_input_kind": Variable("'input' if it counts in _sd, 'model' if in _model_sd", ""),
     "uncertainty_share": Variable("input's share of the variance of the prediction"),
     "leading_input": Variable("input that causes most of the prediction's variance", ""),
+    "leading_measured_input": Variable("the same, apart from the model's own allowances", ""),
 }

@@ -64,7 +64,7 @@ def ranking(axes: Axes, data: Dataset) -> None:
         for column, share in zip(columns, shares[index], strict=True):
             if share >= _LEAST_SHARE:
                 axes.text(column + 0.72 * share + 0.02, row, f"{100 * share:.0f}", va="center")
-    names = [fill(str(name).replace("_", " "), 16) for name in data.budget_quantity_name.values]
+    names = [fill(str(name).replace("_", " "), 14) for name in data.budget_quantity_name.values]
     axes.set_xticks(columns, names, ha="left")
     axes.set_yticks(range(len(labels)), labels)
     axes.set(xlim=(0, columns.size), ylim=(max(len(labels), 4) - 0.5, -0.5))
