@@ -5,6 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from sparge.core import HoldupProfile, InputError
+from sparge.core.series import rise_time
 from sparge.mixing import (
     Clock,
     LiquidColumn,
@@ -16,7 +17,6 @@ from sparge.mixing import (
     slurry_signals,
     solve_slurry_mixing,
 )
-from sparge.mixing.detectors import rise_time
 from sparge.mixing.response import gap
 from sparge.mixing.slurry import slurry_outlet
 from sparge.mixing.slurry_column import discretise

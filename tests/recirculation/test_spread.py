@@ -36,16 +36,18 @@ def test_the_stated_uncertainty_is_the_scatter_of_repeated_scans(kind, truth, fi
     estimates = [fitted(chords) for chords in profile.chord_mean(OFFSETS) + noise]
 
     errors = [centre_velocity(each.profile) for each in estimates] - centre_velocity(profile)
-    stated = np.median([each.spread(centre_velocity) for each in estimates[:25]])
+    stated = np.array([each.spread(centre_velocity) for each in estimates])
 
-    ratio = stated / np.sqrt(np.mean(errors**2))
+    ratio = np.median(stated) / np.sqrt(np.mean(errors**2))
+    covered = np.mean(np.abs(errors) < 1.96 * stated)
     assert ratio == pytest.approx(1, abs=0.25)  # 120 scans fix a scatter to 7 %
+    assert covered >= 0.89  # and a share of 95 % to 2 %
     figure(
         "Uncertainty",
         f"Stated uncertainty of the centre velocity over its scatter, {kind} holdup profile",
         data="simulated",
-        reference="1, from 120 noisy scans",
-        found=f"{ratio:.2f}",
+        reference="1, and 95 % of 120 scans covered",
+        found=f"{ratio:.2f}, {covered:.0%}",
     )
 
 
@@ -58,6 +60,6 @@ def test_twice_the_mixing_length_halves_the_shear_of_the_turbulent_core():
         for factors in [(1, 1), (2, 2), (2, 1)]
     ]
 
-    usual, longer, tilted = (-np.diff(np.interp([0.02, 0.1], f.xi, f.velocity)) for f in flows)
+    usual, longer, tilted = (-np.diff(np.interp([0.02, 0.1], f.xi, f.velocity))[0] for f in flows)
     assert [longer, tilted] == pytest.approx([usual / 2] * 2, rel=0.01)
     assert all(abs(flow.continuity_residual) < 1e-5 for flow in flows)

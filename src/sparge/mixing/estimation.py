@@ -11,7 +11,8 @@ from sparge.core import Flag
 from sparge.core.arrays import Floats
 from sparge.core.errors import require_positive
 from sparge.core.fitting import covariance_from_jacobian
-from sparge.mixing.records import Records, correlation_length
+from sparge.core.statistics import samples_per_independent
+from sparge.mixing.records import Records
 
 Predict = Callable[[Mapping[str, float]], Floats]
 
@@ -163,7 +164,7 @@ def _widened(inverse: Floats, slopes: Floats, residuals: Floats, records: Record
     middle, count = np.zeros_like(inverse), len(records.values)
     parts = zip(np.split(slopes, count), np.split(residuals, count), records.usable, strict=True)
     for slope, left, usable in parts:
-        excess = np.mean(left[usable] ** 2) * correlation_length(left[usable]) - 1
+        excess = np.mean(left[usable] ** 2) * samples_per_independent(left[usable]) - 1
         middle += max(float(excess), 0) * slope.T @ slope
     widening = inverse @ middle @ inverse
     return inverse + widening if (np.diag(widening) >= 0).all() else inverse

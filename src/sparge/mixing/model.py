@@ -8,6 +8,7 @@ import numpy as np
 from sparge.core import Flag, InputError
 from sparge.core.arrays import Floats
 from sparge.mixing.column import LiquidColumn, axial_dispersion, integrate_rings, profile_flags
+from sparge.mixing.ends import Ends
 from sparge.mixing.inlet import Curve, Pulse
 from sparge.mixing.network import Outlet
 from sparge.mixing.probes import Probe, injected, place, probe_readers
@@ -180,17 +181,7 @@ def _mixing_time(column: LiquidColumn, grid: Grid, injection: Probe | None) -> f
 
 
 def _grid_flags(column: LiquidColumn, grid: Grid, change: float, dip: float) -> list[Flag]:
-    flags = []
-    if 2 * grid.end_zone > 0.67 * column.height:
-        flags.append(
-            Flag(
-                "short_column",
-                f"The column is {column.height / (2 * column.radius):.2g} diameters high, and its "
-                f"two end zones of {grid.end_zone:.3g} m take up most of it.",
-                "The profiles are those of developed flow, which so short a column hardly has. "
-                "Take the prediction as rough, and check `column.height`.",
-            )
-        )
+    flags = Ends(grid.end_zone, column.height - grid.end_zone, column.height).flags
     if change > _CONVERGED or dip > 1e-3:
         flags.append(
             Flag(

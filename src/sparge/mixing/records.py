@@ -85,13 +85,3 @@ class Records:
         centred = curves - mean(curves)
         gain = mean(centred * values) / np.maximum(mean(centred**2), 1e-200)
         return gain, mean(values) - gain * mean(curves)
-
-
-def correlation_length(residuals: Floats) -> float:
-    """How many samples are worth one independent one: the sum of their autocorrelation."""
-    size = residuals.size
-    power = np.fft.irfft(np.abs(np.fft.rfft(residuals, 2 * size)) ** 2)[: size // 2]
-    if not power[0] > 0:
-        return 1.0
-    correlation = np.append(power[1:] / power[0], 0)
-    return float(1 + 2 * correlation[: np.argmax(correlation < 2 / np.sqrt(size))].sum())

@@ -14,11 +14,11 @@ from sparge.core.arrays import Floats
 from sparge.core.errors import require_positive
 from sparge.mixing.column import LiquidColumn, Rings, integrate_rings, weighted_profile
 from sparge.mixing.detectors import View, add_samples
+from sparge.mixing.ends import Ends
 from sparge.mixing.network import System
 
 RINGS, _COARSE_RINGS = 32, 10
 _FEWEST_ROWS, _MOST_ROWS = 16, 300
-_LARGEST_END_ZONE = 0.45  # of the height
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def choose_grid(column: LiquidColumn, rings: int, rows: int | None, end_zone: fl
     if rings < 2 or (rows is not None and rows < 2):
         raise InputError("The mixing model needs at least 2 rings and 2 rows.")
     if end_zone is None:
-        end_zone = min(2 * column.radius, _LARGEST_END_ZONE * column.height)
+        end_zone = Ends.of(column.radius, column.height, None, None).lower
     require_positive(end_zone=end_zone)
     middle = column.height - 2 * end_zone
     if middle <= 0:

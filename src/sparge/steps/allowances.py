@@ -27,7 +27,7 @@ def length_allowances(settings: Mapping[str, Any]) -> list[Cause]:
         LENGTH_FACTORS,
     )
     level = Cause("mixing length", {axis: share, wall: share}, logarithmic=True, allowance=True)
-    return [level, replace(level, shifts={axis: share, wall: -share})]
+    return [level, replace(level, shifts={axis: share, wall: -share}, linear=True)]
 
 
 def eddy_allowance(settings: Mapping[str, Any], name: str, *, by_velocity: bool) -> Cause:

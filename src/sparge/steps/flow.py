@@ -32,16 +32,20 @@ class Flows:
     def __init__(self, inputs: Inputs) -> None:
         self.settings, self.radius = inputs.settings, inputs.radius
         self.fluids, holdup = build_fluids(self.settings), stored_profile(inputs.result("holdup"))
-        rates, (gas, liquid) = run_conditions(self.settings, "gas_velocity", "liquid_velocity")
+        rates, rate_causes = run_conditions(self.settings, "gas_velocity", "liquid_velocity")
         self.best = holdup.values | rates | dict.fromkeys(LENGTH_FACTORS, 1.0)
-        # The bubble size, which closes the gas balance, is far from linear in the gas rate.
-        self._causes = [*holdup.causes, replace(gas, linear=False), liquid]
+        self._causes = holdup.causes + rate_causes
         self._liquids: dict[tuple[float, ...], LiquidFlow] = {}
         self._both: dict[tuple[Any, ...], Recirculation] = {}
 
-    def causes(self, *, modelled: bool = True) -> list[Cause]:
-        """The mixing length counts only where the liquid's velocity is `modelled`."""
-        return self._causes + length_allowances(self.settings) * modelled
+    def causes(self, *, modelled: bool = True, gas: bool = True) -> list[Cause]:
+        """The mixing length counts only where the liquid's velocity is `modelled`.
+
+        The `gas` is far from linear even in small errors, through the bubble size that closes its
+        balance. For the liquid one step each is enough.
+        """
+        causes = [replace(cause, linear=not gas) for cause in self._causes]
+        return causes + length_allowances(self.settings) * modelled
 
     def liquid(self, values: Values) -> LiquidFlow:
         key = tuple(values[name] for name in self.best if name != "gas_velocity")

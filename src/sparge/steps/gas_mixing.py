@@ -36,7 +36,7 @@ class _Gas(ZoneModel):
     headlines = ("response", "mean_time", "variance", "conversion", "developed_kla")
 
     def __init__(self, inputs: Inputs) -> None:
-        super().__init__(inputs, ProfileSource(inputs, by_holdup=True))
+        super().__init__(inputs, ProfileSource(inputs, gas=True))
         self.diffusivity = inputs.settings["fluids"]["liquid"]["diffusivity"]
         self.source.best |= {
             "henry": self.model["henry"] or _FIRST_HENRY * ("henry" in self.model["fit"]),

@@ -58,14 +58,15 @@ def _area_shares(rings: int) -> Floats:
 class ProfileSource:
     """Builds a model's profiles from the `best` values of its inputs, or from others near them.
 
-    Values may also hold fitted diffusivities. With `by_holdup`, even air and water take their
-    equivalent velocity from the holdup.
+    Values may also hold fitted diffusivities. In a model of the `gas`, even air and water take
+    their equivalent velocity from the holdup.
     """
 
-    def __init__(self, inputs: Inputs, *, by_holdup: bool = False) -> None:
+    def __init__(self, inputs: Inputs, *, gas: bool = False) -> None:
         self.settings, self.radius, self.flows = inputs.settings, inputs.radius, Flows(inputs)
         self.model: Mapping[str, Any] = inputs.settings["models"][inputs.job.stage]
-        self._by_velocity = _is_ambient_air_water(self.flows.fluids) and not by_holdup
+        self._by_velocity = _is_ambient_air_water(self.flows.fluids) and not gas
+        self._gas = gas
         self._carpt = {name: _from_carpt(inputs, name) for name in self.model["from_carpt"]}
         self.best = self.flows.best | run_conditions(self.settings, "height")[0]
         self.best |= {f"{name}_factor": 1.0 for name in DIFFUSIVITIES}
@@ -76,7 +77,7 @@ class ProfileSource:
 
     def causes(self, fitted: Collection[str]) -> list[Cause]:
         """What makes the `best` values uncertain, other than a fit."""
-        causes = self.flows.causes(modelled="velocity" not in self._carpt)
+        causes = self.flows.causes(modelled="velocity" not in self._carpt, gas=self._gas)
         causes += run_conditions(self.settings, "height")[1] + self._carpt_causes()
         eddies = self.eddies(self.best)
         for name in DIFFUSIVITIES:
