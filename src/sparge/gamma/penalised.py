@@ -43,6 +43,7 @@ class Counts:
     blank_variance: Floats | float = 0.0
 
     def net(self, depth: Floats) -> Floats:
+        """The expected counts without background, on rays of the given optical `depth`."""
         return self.blank * np.exp(-np.clip(depth, -50, 50))
 
     def trust(self, depth: Floats) -> Floats:
@@ -57,15 +58,20 @@ class Counts:
         return weight * (net + self.background - self.counted), weight * net
 
     def deviance(self, depth: Floats) -> Floats:
+        """Each ray's Poisson deviance, which tends to its squared residual in standard errors."""
         expected = self.net(depth) + self.background
         return 2 * (expected - self.counted + xlogy(self.counted, self.counted / expected))
 
 
 @dataclass(frozen=True)
 class Solution:
-    """A flat image, the wavelength in m that it shows at about half contrast, and its cost."""
+    """A flat image, the wavelength in m that it shows at about half contrast, and its cost.
+
+    `depth` is the optical depth that the image gives each ray.
+    """
 
     values: Floats
+    depth: Floats
     resolution: float
     steps: int
     settled: bool = True
@@ -225,4 +231,4 @@ def penalised_poisson(
     if resolution is None:
         state, resolution = _choose(problem, state, budget)
     state = problem.descend(state, resolution, 1.0, min(_FINAL_STEPS, budget - state.steps))
-    return Solution(state.values, resolution, state.steps, state.settled)
+    return Solution(state.values, state.depth, resolution, state.steps, state.settled)

@@ -23,3 +23,6 @@ class Uncertainty(Section):
     axial_diffusivity: Allowance | None = Field(None, description="Likewise: 0.3, or 0.5.")
     mass_transfer: Allowance = Field(0.5, description="Of the gas mixing model's kLa.")
     henry: Allowance = Field(0.25, description="Of a Henry's constant that has no `henry_sd`.")
+    height_variation: Share = Field(
+        0.05, description="How much the holdup may change from bottom to top, unless more is seen."
+    )
