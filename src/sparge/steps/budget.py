@@ -24,24 +24,34 @@ def run_conditions(
     return values, [relative(_CONDITIONS[n], n, settings["uncertainty"][n]) for n in names]
 
 
-def add_prediction(
-    result: Result, budget: Budget, name: str, dims: str = "", value: ArrayLike | None = None
+def add_banded(
+    result: Result,
+    name: str,
+    value: ArrayLike,
+    dims: str,
+    sd: ArrayLike,
+    model_sd: ArrayLike | None,
 ) -> None:
-    """Add `name` with `name_sd` and, if the budget has allowances, `name_model_sd`.
-
-    `value` takes the place of the budget's own, which may come from a coarser grid.
-    """
-    value = np.asarray(budget.values[name] if value is None else value, dtype=float)
-    result.add(name, value, dims, sd=budget.sd(name) + 0 * value)
-    if budget.allowances:
+    """Add `name` with `name_sd` and, if the model has an allowance, `name_model_sd`."""
+    result.add(name, value, dims, sd=sd)
+    if model_sd is not None:
         along, _, attributes = result.variables[name]
         attributes["ancillary_variables"] += f" {name}_model_sd"
         described = {
             "long_name": f"allowance for the model's own error in {attributes['long_name']}",
             "units": attributes["units"],
         }
-        allowance = np.asarray(budget.model_sd(name) + 0 * value)
-        result.variables[f"{name}_model_sd"] = (along, allowance, described)
+        result.variables[f"{name}_model_sd"] = (along, np.asarray(model_sd, float), described)
+
+
+def add_prediction(
+    result: Result, budget: Budget, name: str, dims: str = "", value: ArrayLike | None = None
+) -> None:
+    """Add a budget's quantity. `value` replaces its own, which may come from a coarser grid."""
+    value = np.asarray(budget.values[name] if value is None else value, dtype=float)
+    gaps = 0 * value
+    model_sd = budget.model_sd(name) + gaps if budget.allowances else None
+    add_banded(result, name, value, dims, budget.sd(name) + gaps, model_sd)
 
 
 def add_ranking(result: Result, budget: Budget, headlines: Iterable[str]) -> None:

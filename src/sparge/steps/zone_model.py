@@ -70,7 +70,8 @@ class ZoneModel(ABC):
         best, heights = source.best | (fit.estimate.values if fit else {}), self._heights()
         wanted = self.model["duration"] or self.clock(best, None).time[-1]
         duration = float(max(wanted, observed.records.time[-1] if observed else 0))
-        solution, rows = self.solve(best, heights, duration), np.zeros(len(heights), bool)
+        solution = self.solve(best, heights, duration)
+        rows = np.isin(heights, observed.heights if observed else [])
         time = observed.records.time if observed else solution.time[thinned(solution.time.size)]
         clock = Clock(solution.time[1], solution.time.size - 1).coarse
         cells = self._coarse_cells(best, solution.cells)
@@ -90,8 +91,7 @@ class ZoneModel(ABC):
         result.axis("time", time)
         result.labels("zone", list(solution.concentrations))
         found = described(best, solution)
-        if observed and fit:
-            rows = np.isin(heights, observed.heights)
+        if fit:
             add_comparison(result, fit.estimate, "height time", rows)
             found["fitted_response"] = placed(fit.estimate.modelled, rows)
         prediction = Prediction(found, rough, _DIMS, self.headlines, causes)

@@ -33,7 +33,7 @@ def velocity_comparison(data: Dataset) -> Figure:
     r, model = 100 * data.r, 100 * data.model_velocity
     measured, sd = 100 * data.measured_velocity, 100 * data.measured_velocity_sd
     curves.errorbar(r, measured, sd, fmt="o", color=BLUE, label="CARPT")
-    curves.plot(r, model, color=ORANGE, label="model")
+    banded(curves, r, data, "model_velocity", scale=100, color=ORANGE, label="model")
     curves.set(title="Liquid velocity", xlabel=RADIUS, ylabel="Axial velocity (cm/s)")
     curves.legend()
     residuals.errorbar(r, measured - model, sd, fmt="o", color=BLUE)
