@@ -29,7 +29,7 @@ def add_banded(
     name: str,
     value: ArrayLike,
     dims: str,
-    sd: ArrayLike,
+    sd: ArrayLike | None,
     model_sd: ArrayLike | None,
 ) -> None:
     """Add `name` with `name_sd` and, if the model has an allowance, `name_model_sd`."""
