@@ -8,6 +8,7 @@ import numpy as np
 from sparge.core import Flag, InputError
 from sparge.core.arrays import Floats
 from sparge.mixing.column import LiquidColumn, axial_dispersion, integrate_rings, profile_flags
+from sparge.mixing.ends import Ends
 from sparge.mixing.inlet import Curve, Pulse
 from sparge.mixing.network import Outlet
 from sparge.mixing.probes import Probe, injected, place, probe_readers
@@ -158,7 +159,8 @@ def follow_liquid(
     """
     transport, flowing = assemble(column, grid), column.liquid_velocity > 0
     readers = np.vstack([transport.reader(np.inf), *probe_readers(column, transport, probes)])
-    course = follow(transport, readers, None if flowing else place(column, transport, injection))
+    start = None if flowing else place(column, transport, injection)
+    course = follow(transport, readers, start, grid.pace)
     mixing_time = _mixing_time(column, grid, injection) if flowing else course.mixing_time
     mean, variance = moments(transport, readers) if flowing else np.full((2, len(readers)), np.nan)
     if probes and (inlet or injection):
@@ -175,21 +177,11 @@ def _outlet_moments(transport: Transport) -> Moments:
 def _mixing_time(column: LiquidColumn, grid: Grid, injection: Probe | None) -> float:
     closed = assemble(replace(column, liquid_velocity=0.0), grid)
     source = place(column, closed, injection)
-    return follow(closed, np.empty((0, closed.volume.size)), source).mixing_time
+    return follow(closed, np.empty((0, closed.volume.size)), source, grid.pace).mixing_time
 
 
 def _grid_flags(column: LiquidColumn, grid: Grid, change: float, dip: float) -> list[Flag]:
-    flags = []
-    if 2 * grid.end_zone > 0.67 * column.height:
-        flags.append(
-            Flag(
-                "short_column",
-                f"The column is {column.height / (2 * column.radius):.2g} diameters high, and its "
-                f"two end zones of {grid.end_zone:.3g} m take up most of it.",
-                "The profiles are those of developed flow, which so short a column hardly has. "
-                "Take the prediction as rough, and check `column.height`.",
-            )
-        )
+    flags = Ends(grid.end_zone, column.height - grid.end_zone, column.height).flags
     if change > _CONVERGED or dip > 1e-3:
         flags.append(
             Flag(

@@ -4,7 +4,7 @@ Cells are numbered ring by ring within a row, and row by row from the bottom. Th
 rows are the end zones, in which the flow turns round.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -14,24 +14,32 @@ from sparge.core.arrays import Floats
 from sparge.core.errors import require_positive
 from sparge.mixing.column import LiquidColumn, Rings, integrate_rings, weighted_profile
 from sparge.mixing.detectors import View, add_samples
+from sparge.mixing.ends import Ends
 from sparge.mixing.network import System
 
-RINGS = 32
+RINGS, _COARSE_RINGS = 32, 10
 _FEWEST_ROWS, _MOST_ROWS = 16, 300
-_LARGEST_END_ZONE = 0.45  # of the height
 
 
 @dataclass(frozen=True)
 class Grid:
     """`rings` of equal width, and `rows` between two end zones of height `end_zone` (m).
 
-    Rows next to the end zones are `1 - stretch` times as high as the average.
+    Rows next to the end zones are `1 - stretch` times as high as the average. The steps in
+    time are `pace` times as long as usual.
     """
 
     rings: int
     rows: int
     end_zone: float
     stretch: float
+    pace: float = 1.0
+
+    @property
+    def coarse(self) -> "Grid":
+        """A grid that is quick to solve on, for differences between solutions."""
+        rows = int(np.clip(self.rows // 2, _FEWEST_ROWS, _MOST_ROWS // 3))
+        return replace(self, rings=_COARSE_RINGS, rows=rows, pace=2.0)
 
 
 @dataclass(frozen=True)
@@ -76,7 +84,7 @@ def choose_grid(column: LiquidColumn, rings: int, rows: int | None, end_zone: fl
     if rings < 2 or (rows is not None and rows < 2):
         raise InputError("The mixing model needs at least 2 rings and 2 rows.")
     if end_zone is None:
-        end_zone = min(2 * column.radius, _LARGEST_END_ZONE * column.height)
+        end_zone = Ends.of(column.radius, column.height, None, None).lower
     require_positive(end_zone=end_zone)
     middle = column.height - 2 * end_zone
     if middle <= 0:

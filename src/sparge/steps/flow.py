@@ -1,6 +1,7 @@
 """A run's recirculation, for the best values of its inputs or for others near them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from sparge.core import HoldupProfile
@@ -37,9 +38,14 @@ class Flows:
         self._liquids: dict[tuple[float, ...], LiquidFlow] = {}
         self._both: dict[tuple[Any, ...], Recirculation] = {}
 
-    def causes(self, *, modelled: bool = True) -> list[Cause]:
-        """The mixing length counts only where the liquid's velocity is `modelled`."""
-        return self._causes + length_allowances(self.settings) * modelled
+    def causes(self, *, modelled: bool = True, gas: bool = True) -> list[Cause]:
+        """The mixing length counts only where the liquid's velocity is `modelled`.
+
+        The `gas` is far from linear even in small errors, through the bubble size that closes its
+        balance. For the liquid one step each is enough.
+        """
+        causes = [replace(cause, linear=not gas) for cause in self._causes]
+        return causes + length_allowances(self.settings) * modelled
 
     def liquid(self, values: Values) -> LiquidFlow:
         key = tuple(values[name] for name in self.best if name != "gas_velocity")

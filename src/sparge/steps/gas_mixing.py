@@ -36,7 +36,7 @@ class _Gas(ZoneModel):
     headlines = ("response", "mean_time", "variance", "conversion", "developed_kla")
 
     def __init__(self, inputs: Inputs) -> None:
-        super().__init__(inputs, ProfileSource(inputs, by_holdup=True))
+        super().__init__(inputs, ProfileSource(inputs, gas=True))
         self.diffusivity = inputs.settings["fluids"]["liquid"]["diffusivity"]
         self.source.best |= {
             "henry": self.model["henry"] or _FIRST_HENRY * ("henry" in self.model["fit"]),
@@ -87,8 +87,8 @@ class _Gas(ZoneModel):
         """How the tracer is injected and seen."""
         return {"inlet": fitted_inlet(self.inlet, values), "view": self.view}
 
-    def usual_cells(self, values: Values) -> int:
-        return choose_cells(self.column(values))
+    def usual_cells(self, values: Values, *, coarse: bool) -> int:
+        return choose_cells(self.column(values), coarse=coarse)
 
     def clock(self, values: Values, duration: float | None, **stepping: Any) -> Clock:
         inlet = fitted_inlet(self.inlet, values)
