@@ -2,7 +2,7 @@
 
 The baseline is either steady or a Gaussian process: a straight drift, a random walk or a smooth
 wander, of any size. Each is weighted by its likelihood in the quiet stretches and the low tail, so
-a movement that those are too short to rule out still counts.
+a movement that those are too short to rule out still counts. The tail's own shape is as uncertain.
 """
 
 from dataclasses import dataclass
@@ -17,11 +17,15 @@ from sparge.core.arrays import Booleans, Floats, Integers
 from sparge.core.flags import Flag
 
 _CELLS, _QUIET_CELLS = 40, 6
-_SIZES = np.geomspace(1e-4, 0.1, 16)  # of the peak's height; all as likely beforehand
-_MEMORIES = (1 / 30, 1 / 10, 1 / 3)  # of the record's length
 _STEADY = 0.5  # the chance of a steady baseline, beforehand
-_LOW = 0.1  # of the peak's height: below this a tail is an exponential times a parabola
-_TAIL_MISFIT, _LEAST_NOISE = 2e-3, 1e-5  # of the tail's own height; of the peak's
+_SIZES = np.geomspace(1e-4, 0.1, 13)  # of a movement, over the peak's height; all as likely
+_MEMORIES = (1 / 30, 1 / 10, 1 / 3)  # of a smooth wander, over the record's length
+_LOW = 0.2  # of the peak's height: the tail below this also shows the baseline
+# How far a plain tail, and any other, may leave its exponential: in that times 1, t and t², with t
+# in decay times, and in an exponential that is `_SLOWER`, as from a dead zone.
+_TAIL_SIZES = ((0.3, 0.2, 0.08, 0.0), (1.0, 1.0, 0.3, 0.3))
+_SLOWER = 4
+_TAIL_MISFIT, _LEAST_NOISE = 2e-3, 1e-5  # in any one cell: of the tail's height; of the peak's
 _NEGLIGIBLE = 2e-3  # of the peak's height
 _REACH = 1.96
 
@@ -69,9 +73,7 @@ def _half_width(chance: Floats, mean: Floats, sd: Floats) -> float:
 def _cells(time: Floats, quiet: Booleans, low: Booleans) -> Integers:
     """Even cells, shorter where the baseline is seen only briefly, and none across a border."""
     length = np.ptp(time) / _CELLS
-    early = (
-        np.clip(np.ptp(time[quiet]) / _QUIET_CELLS, length / 4, length) if quiet.any() else length
-    )
+    early = np.clip((time[quiet].max(initial=time[0]) - time[0]) / _QUIET_CELLS, length / 4, length)
     cell, parts = np.zeros(time.size, dtype=np.intp), np.flatnonzero(np.diff(quiet + 2 * low)) + 1
     for part in np.split(np.arange(time.size), parts):
         count = max(round(np.ptp(time[part]) / (early if quiet[part[0]] else length)), 1)
@@ -91,16 +93,17 @@ def _covariances(place: Floats) -> Floats:
 def _condition(
     prior: Floats, seen: Booleans, values: Floats, others: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """Each hypothesis's chance, mean and covariance, given the `values` in the cells `seen`.
+    """The chance, mean and covariance of each (kind of tail, baseline), given the `values` `seen`.
 
-    `others` is the covariance of all that those hold besides the baseline.
+    `others` is the covariance of all that those hold besides the baseline, for each kind of tail.
     """
     cross = prior[:, seen]
-    root = np.linalg.cholesky(cross[:, :, seen] + others)
-    gain, white = np.linalg.solve(root, cross), np.linalg.solve(root, values[:, None])[..., 0]
-    logs = -np.sum(white**2, axis=1) / 2 - np.log(np.diagonal(root, axis1=1, axis2=2)).sum(axis=1)
-    logs[0] += np.log((len(prior) - 1) * _STEADY / (1 - _STEADY))
-    return softmax(logs), np.einsum("hs,hsc->hc", white, gain), prior - gain.mT @ gain
+    root = np.linalg.cholesky(cross[:, :, seen] + others[:, None])
+    solved = np.linalg.solve(root, np.insert(cross, 0, values, axis=2))
+    white, gain = solved[..., 0], solved[..., 1:]
+    logs = -np.sum(white**2, axis=2) / 2 - np.log(np.diagonal(root, axis1=2, axis2=3)).sum(axis=2)
+    logs[:, 0] += np.log((len(prior) - 1) * _STEADY / (1 - _STEADY))
+    return softmax(logs), np.einsum("khs,khsc->khc", white, gain), prior - gain.mT @ gain
 
 
 def find_wander(
@@ -128,32 +131,30 @@ def find_wander(
         return np.bincount(cell, weights * values) / lengths
 
     seen, subtracted = means(1.0 * (quiet | low)) > 0.5, means(baseline(time) - baseline.level)
-    since = (time - time[low.argmax()]) / decay.decay_time
-    shapes = np.array([means(low * height * since**power) for power in range(3)])[:, seen]
+    since = np.maximum(time - time[low.argmax()], 0) / decay.decay_time
+    departures = [*(height * since**power for power in range(3)), _LOW * np.exp(-since / _SLOWER)]
+    shapes = np.array([means(low * each) for each in departures])[:, seen]
     noise = (baseline.white_density or baseline.calm_density) / lengths[seen]
     # A steady reading may rest on either of a converter's levels.
     noise += resolution**2 / 12 + _LEAST_NOISE**2 + (_TAIL_MISFIT * shapes[0]) ** 2
     prior = _covariances(means(time - time[0]) / np.ptp(time)) + _SIZES[-1] ** 2  # and any level
     values = (means(rise) + subtracted)[seen] - shapes[0]
-    chance, mean, covariance = _condition(prior, seen, values, np.diag(noise) + shapes.T @ shapes)
-    flags = _flags(
-        chance,
-        float(
-            np.sqrt(
-                chance @ np.average((mean - np.average(mean, 1, lengths)[:, None]) ** 2, 1, lengths)
-            )
-        ),
-    )
-    mean -= subtracted
-    mean[0] *= baseline.slope != 0  # A steady baseline's error is in the noise's share already.
-    return Wander(cell, gain, chance, mean, covariance - covariance[0], flags)
+    tails = np.einsum("si,ks,sj->kij", shapes, np.square(_TAIL_SIZES), shapes)
+    chance, mean, covariance = _condition(prior, seen, values, np.diag(noise) + tails)
+    course = np.einsum("kh,khc->c", chance, mean)
+    steady = float(chance[:, 0].sum())
+    flags = _flags(steady, float(np.cov(course, aweights=lengths, ddof=0)) ** 0.5)
+    # While a steady baseline is credible, the error in its level is noise, and counted already.
+    mean -= subtracted if baseline.slope else min(steady / _STEADY, 1) * mean[:, :1]
+    covariance -= covariance[:, :1].copy()
+    return Wander(cell, gain, chance.ravel(), np.vstack(mean), np.vstack(covariance), flags)
 
 
-def _flags(chance: Floats, size: float) -> tuple[Flag, ...]:
+def _flags(steady: float, size: float) -> tuple[Flag, ...]:
     flag = Flag(
         "baseline_wander",
         f"Away from the pulse the baseline moves by about {size:.1%} of the peak's height (RMS). "
         "The uncertainties allow for that.",
         "Keep the temperature and the gas flow steady, or log the `temperature`; use more tracer.",
     )
-    return (flag,) * bool(chance[0] < 1e-3 and size > _NEGLIGIBLE)
+    return (flag,) * bool(steady < 1e-3 and size > _NEGLIGIBLE)
