@@ -59,7 +59,8 @@ def editor_schema() -> Schema:
                 if option.get("type") == "number":
                     option["type"] = ["number", "string"]  # Such as "20 %".
             if key == "file":
-                field["anyOf"] = [{"type": field.pop("type")}, {"$ref": "#/$defs/TableFile"}]
+                forms = field.get("anyOf") or [{"type": field.pop("type")}]
+                field["anyOf"] = [*forms, {"$ref": "#/$defs/TableFile"}]
     return {"$schema": "https://json-schema.org/draft/2020-12/schema"} | schema
 
 

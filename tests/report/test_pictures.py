@@ -107,7 +107,7 @@ def test_figures_are_drawn_once_restored_when_lost_and_removed_when_stale(stated
     mine.write_text("mine")
     stated({"figures": ""})
     report()
-    assert set(folder.rglob("*")) == {mine.parent, mine, c.parent, c}
+    assert set(folder.rglob("*")) == {mine.parent, mine, c.parent, c, folder / "holdup.nc"}
     assert c.stat().st_mtime_ns == written
 
 

@@ -214,9 +214,9 @@ def _add_volume(result: Result, rig: Rig, rings: Sequence[RingResult], time: Flo
         **_options(rig.inputs),
     )
     steady = _steady_frames(rig, time, _UNTIMED not in rings[0].flags)[0]
-    volume = image(frames[:steady])
+    volume = image(frames=frames[:steady])
     if steady < len(frames):
-        volume = replace(volume, series=image(frames).series)
+        volume = replace(volume, series=image(frames=frames).series)
     axis = result.variables["time"][1]
     result.axis("z", volume.z)
     result.add("volume_holdup", volume.holdup, "z y x")

@@ -51,8 +51,8 @@ def _spectrum(axes: Axes, data: Dataset) -> None:
 def _classes(axes: Axes, data: Dataset) -> None:
     speed, gas = data.class_velocity.values, data.class_holdup.values
     axes.vlines(speed, 0, gas, color=ORANGE)
-    errors = data.class_holdup_sd.values, data.class_velocity_sd.values
-    axes.errorbar(speed, gas, *np.nan_to_num(errors), fmt="o", color=ORANGE)
+    up, across = np.nan_to_num([data.class_holdup_sd, data.class_velocity_sd])
+    axes.errorbar(speed, gas, up, across, fmt="o", color=ORANGE)
     for x, y, size in zip(speed, gas, 1e3 * data.class_diameter.values, strict=True):
         if speed.size <= 5 and np.isfinite(size):
             axes.annotate(f"{size:.3g} mm", (x, y), (5, 5), textcoords="offset points")

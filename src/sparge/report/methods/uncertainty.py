@@ -21,8 +21,8 @@ def _allowances(ran: StageSummary, names: list[str]) -> Prose:
     like = ran.values("equivalent_velocity")
     by_velocity = bool(like) and math.isclose(like[0], settings["gas_velocity"], rel_tol=1e-9)
     for name in DIFFUSIVITIES:
-        cause = eddy_allowance(settings, name, by_velocity=by_velocity)
-        if cause.name in names:
+        if name.replace("_", " ") in names:
+            cause = eddy_allowance(settings, name, by_velocity=by_velocity)
             shares[f"the {cause.name}"] = max(cause.shifts.values())
     for name, words, key in (
         ("mass transfer", "the mass transfer", "mass_transfer"),
