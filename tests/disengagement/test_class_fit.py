@@ -95,6 +95,16 @@ def test_a_blur_that_is_not_stated_is_measured_and_not_taken_for_classes(rig):
     assert not found.flags
 
 
+@pytest.mark.parametrize("seed", [1, 3])
+def test_three_classes_are_found_where_one_broad_class_beats_two(rig, seed):
+    heights = [0.6, 1.2]
+    holdup, velocity, time = [0.022, 0.024, 0.027], [0.85, 0.42, 0.225], np.arange(-2, 8, 0.02)
+    clean = rig.clean(time, holdup, velocity, heights=heights)
+    values = clean + 0.0015 * rig.noise(clean.shape, 50, 0.1, seed)
+
+    assert_planted(analyse_disengagement(rig.decay(time, values, heights)), holdup, velocity)
+
+
 def test_dispersion_and_a_spread_of_velocities_are_told_apart_by_several_heights(rig):
     elapsed, paths = np.maximum(TIME, 1e-9), rig.heights[:, None] - rig.source
     noise = 0.0002 * rig.noise((4, TIME.size), 10, 0, 1)

@@ -15,6 +15,7 @@ MOST_CLASSES = 5
 _LEAST_SHARE = 0.03
 _LEAST_RATIO = 1.15  # of two velocities
 _LEAST_CHANGE = 0.02  # of the holdup: what a further class must move the curve by, somewhere
+_BROAD = 0.1  # of a front's path
 
 
 @dataclass(frozen=True)
@@ -144,12 +145,22 @@ def _is_distinct(more: Trial, fewer: Trial) -> bool:
     )
 
 
+def _is_broad(trial: Trial) -> bool:
+    """Whether a front is blurred enough, by the top sensor, to hide two more."""
+    path = float(trial.problem.samples.upper.max() - trial.fronts.source_height)
+    variance = trial.fronts.variance(trial.velocity, path / trial.velocity)
+    return bool(variance.max() - trial.problem.fronts.width**2 > (_BROAD * path) ** 2)
+
+
 def _judge(trial: Trial, noise: Noise, optional: frozenset[str]) -> tuple[_Judge, Noise]:
     """The criterion under the noise that this `trial` leaves."""
     problem = trial.problem
     noise = fit_noise(problem.samples, trial.curve, trial.jacobian, noise, problem.duration)
     whiten = Whitener(problem.samples, trial.curve, noise)
-    return _Judge(whiten, optional, excess_variance(trial.residuals(whiten))), noise
+    # The trial was fitted under the noise before, and what a refit would remove is no excess.
+    residuals, columns = trial.residuals(whiten), whiten(trial.jacobian).T
+    left = residuals - columns @ np.linalg.lstsq(columns, residuals)[0]
+    return _Judge(whiten, optional, excess_variance(left)), noise
 
 
 def _covariance(trial: Trial, judge: _Judge) -> Floats:
@@ -179,7 +190,8 @@ def select(
 
     Two counts are compared under the noise that the larger leaves, so that a class which is
     missing does not pass for slow noise. Each may use the `optional` terms, so that a blurred
-    front does not pass for two.
+    front does not pass for two. One broad class can beat two where there are three, so the search
+    then goes a step further.
     """
     free, samples = always | optional, problem.samples
     noise = first_guess(samples, problem.duration)
@@ -194,9 +206,10 @@ def select(
             continue
         judge, noise = _judge(full, noise, optional)
         more, chosen = (judge.pruned(each.refined(judge.whiten)) for each in (full, chosen))
-        if not (judge.criterion(more) < judge.criterion(chosen) and _is_distinct(more, chosen)):
+        if judge.criterion(more) < judge.criterion(chosen) and _is_distinct(more, chosen):
+            chosen = more
+        elif count > chosen.classes + 1 or not _is_broad(chosen):
             break
-        chosen = more
     judge, noise = _judge(chosen, noise, optional)
     chosen = judge.pruned(chosen.refined(judge.whiten))
     return Selected(chosen, noise, _covariance(chosen, judge))
