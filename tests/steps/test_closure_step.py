@@ -74,8 +74,9 @@ def test_the_stated_uncertainty_of_the_flow_decides_whether_a_miss_counts(campai
         campaign.compute()
 
         data = campaign.result("a", "closure")
-        by_hand = -10 / (50 * np.linalg.norm([share, 0.01, 0.005 / 0.8]))
-        assert data.closure_deviation.item() == pytest.approx(by_hand, rel=0.03)
+        tracer = campaign.result("a", "rtd").mean_time_sd.item()
+        by_hand = -10 / np.linalg.norm([50 * share, 50 * 0.01, 50 * 0.005 / 0.8, tracer])
+        assert data.closure_deviation.item() == pytest.approx(by_hand, rel=0.003)
         assert data.attrs["flags"] == flags
 
 

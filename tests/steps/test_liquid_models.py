@@ -110,8 +110,10 @@ def test_the_2d_model_takes_probes_anywhere_a_reaction_and_an_uncertain_diffusiv
 
     assert found.probe_mean_time.sel(probe="core") < found.probe_mean_time.sel(probe="wall")
     assert found.conversion == pytest.approx(153.9e-6, rel=1e-3)
-    by_shear = float(found.axial_dispersion) - 0.01  # which goes as 1 / D_rr
-    assert found.axial_dispersion_sd == pytest.approx(0.01 * by_shear, rel=0.03)
+    liquid = found.r * (1 - HOLDUP(found.r / 0.095))
+    by_eddies = np.average(found.axial_diffusivity, weights=liquid)  # The profile's is not 0.01.
+    by_shear = float(found.axial_dispersion) - by_eddies  # which goes as 1 / D_rr
+    assert found.axial_dispersion_sd == pytest.approx(0.01 * by_shear, rel=0.003)
 
 
 @pytest.mark.slow
