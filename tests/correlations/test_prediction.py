@@ -109,6 +109,18 @@ def test_the_transitions_uncertainty_covers_the_truth(figure):
     )
 
 
+@pytest.mark.parametrize("offset", [-0.005, 0.01])
+def test_an_error_that_all_runs_share_hides_no_transition_and_does_not_average_out(offset):
+    noise = 0.001 * np.random.default_rng(4).normal(size=VELOCITIES.size)
+
+    found = find_transition(VELOCITIES, two_lines(VELOCITIES) + offset + noise, 0.01)
+
+    assert found.velocity == pytest.approx(0.0336, abs=2 * found.velocity_sd)
+    assert found.holdup == pytest.approx(0.16, abs=2 * found.holdup_sd)
+    assert found.holdup_sd > 0.007
+    assert found.flags == ()
+
+
 def test_a_flow_of_liquid_moves_the_transition_as_the_slip_demands():
     mean = two_lines(VELOCITIES)
 

@@ -1,18 +1,21 @@
 """The end of bubbly flow, found from holdups measured at several gas velocities."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import chdtri
 
 from sparge.core import Flag, InputError
 from sparge.core.arrays import Floats
+from sparge.core.uncertainty import Cause, Values, propagate
 
 _FEWEST_VELOCITIES = 5
 _CANDIDATES = 600
 _LEAST_RELATIVE_SD = 0.01
 _THREE_SIGMA = 9.0
+_CONFIDENCE = 0.95
 
 
 @dataclass(frozen=True)
@@ -78,11 +81,41 @@ def find_transition(
     line from U_t on. The uncertainty of U_t comes from the likelihood of all its values. No holdup
     counts as better than 1 %, and all uncertainties grow until they explain the scatter. With a
     flow of liquid, the results are for its mean.
+
+    An instrument's allowance moves all runs together. So what the scatter rules out of `holdup_sd`,
+    at 95 % confidence, is taken as such a common error: it hides no break, and does not average out.
     """
+    found, scatter = _locate(gas_velocity, holdup, holdup_sd, liquid_velocity)
+    sd = np.nan_to_num(np.asarray(holdup_sd, dtype=float))
+    if not (scatter < 1 and sd.any()):
+        return found
+    own, common = scatter * sd, math.sqrt(1 - scatter**2) * sd
+    found, _ = _locate(gas_velocity, holdup, own, liquid_velocity)
+    if math.isnan(found.velocity):
+        return found
+
+    def moved(values: Values) -> Values:
+        other, _ = _locate(gas_velocity, holdup + values["shift"] * common, own, liquid_velocity)
+        if math.isnan(other.velocity):
+            raise InputError(other.flags[0].detail)
+        return {"velocity": other.velocity, "holdup": other.holdup}
+
+    budget = propagate(moved, {"shift": 0.0}, [Cause("common error", {"shift": 1.0})])
+    return replace(
+        found,
+        velocity_sd=math.hypot(found.velocity_sd, budget.sd("velocity")),
+        holdup_sd=math.hypot(found.holdup_sd, budget.sd("holdup")),
+    )
+
+
+def _locate(
+    gas_velocity: ArrayLike, holdup: ArrayLike, holdup_sd: ArrayLike, liquid_velocity: ArrayLike
+) -> tuple[MeasuredTransition, float]:
+    """The break for independent errors, and the most that the scatter can be of `holdup_sd`."""
     velocity, mean, sd, liquid, given = _checked(gas_velocity, holdup, holdup_sd, liquid_velocity)
     if (count := np.unique(given).size) < _FEWEST_VELOCITIES:
         detail = f"A transition needs holdups at {_FEWEST_VELOCITIES} gas velocities, not {count}."
-        return _not_found(Flag("transition_few_runs", detail, "Add runs on both sides of it."))
+        return _not_found(Flag("transition_few_runs", detail, "Add runs on both sides of it.")), 1
     speed, speed_sd = velocity / mean, velocity * sd / mean**2
     breaks = np.linspace(velocity[0], velocity[-1], _CANDIDATES)
     excess, at_break = (velocity - breaks[:, None]).clip(0), np.interp(breaks, velocity, mean)
@@ -93,13 +126,16 @@ def find_transition(
     best = int(misfit.argmin())
     scale = max(1.0, misfit[best] / (mean.size - 3))
     (rise, slope), surplus = fitted[best], (misfit - misfit[best]) / scale
+    scatter = math.sqrt(misfit[best] / chdtri(mean.size - 3, _CONFIDENCE))
     poor = _poor_fit(scale, has_sd=bool(np.any(np.asarray(holdup_sd) > 0)))
     if surplus[-1] < _THREE_SIGMA or slope <= 0:
         detail = f"The holdups show no departure from bubbly flow up to {given.max():.3g} m/s."
-        return _not_found(Flag("transition_above_runs", detail, "Add runs with more gas."), *poor)
+        flag = Flag("transition_above_runs", detail, "Add runs with more gas.")
+        return _not_found(flag, *poor), scatter
     if surplus[0] < _THREE_SIGMA:
         detail = f"The holdups show no stretch of bubbly flow above {given.min():.3g} m/s."
-        return _not_found(Flag("transition_below_runs", detail, "Add runs with less gas."), *poor)
+        flag = Flag("transition_below_runs", detail, "Add runs with less gas.")
+        return _not_found(flag, *poor), scatter
 
     weights = np.exp(-surplus / 2) / np.exp(-surplus / 2).sum()
     actual = breaks + liquid.mean() * at_break / (1 - at_break)
@@ -117,7 +153,7 @@ def find_transition(
         float(rise),
         (breaks + liquid.mean() * curve / (1 - curve), curve),
         (*_one_sided(velocity, breaks[best]), *poor),
-    )
+    ), scatter
 
 
 def _one_sided(velocity: Floats, transition: float) -> list[Flag]:
