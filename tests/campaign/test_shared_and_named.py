@@ -1,5 +1,7 @@
 """What the settings share reaches every run, and the user's names survive a dotted key."""
 
+import pytest
+
 from sparge.campaign.settings import load_campaign
 
 RADIOTRACER = "{file: r.csv, isotope: Ar-41, tracer: gas, injection_time: 9 s, detectors: %s}"
@@ -14,6 +16,24 @@ def test_the_campaigns_uncertainties_reach_its_runs(campaign):
     found = load_campaign().runs["a"].uncertainty
 
     assert (found.gas_velocity, found.height) == (0.1, 0.05)
+
+
+def test_a_fluid_of_another_name_has_its_own_properties(campaign):
+    campaign.settings("""
+        fluids:
+          gas: {name: air, density: 1.3 kg/m3}
+          liquid: {density: 800 kg/m3, viscosity: 3 cP, diffusivity: 1e-9 m2/s}
+        runs:
+          other: {fluids: {gas: {name: helium}, liquid: {name: water, viscosity: 2 cP}}}
+          same: {fluids: {gas: {name: air}}}
+    """)
+
+    other, same = (run.fluids for run in load_campaign().runs.values())
+
+    assert other.gas.density == pytest.approx(0.1664, abs=1e-4)  # p M / R T at 20 °C and 1 atm
+    assert other.liquid.density == pytest.approx(998.2, abs=0.1)
+    assert (other.liquid.viscosity, other.liquid.diffusivity) == pytest.approx((2e-3, 1e-9))
+    assert same.gas.density == 1.3
 
 
 def test_a_sweep_moves_the_detector_that_it_names(campaign):

@@ -21,6 +21,7 @@ from sparge.io.tables import TableSource
 SETTINGS_FILE = Path("config/config.yaml")
 _SHARED = ("column", "fluids", "origin", "uncertainty")
 _MOST_COMPLAINTS = 10
+_GIVEN_BY_NAME = ("density", "viscosity", "surface_tension")
 
 
 @dataclass(frozen=True)
@@ -51,12 +52,17 @@ def _file_options(kind: type[TableFile] = TableFile) -> set[str]:
 
 
 def _merge(shared: Any, own: Any, key: str = "") -> Any:
-    """`own` over `shared`. Rings merge by position, and a bare path keeps the shared options."""
+    """`own` over `shared`. Rings merge by position, and a bare path keeps the shared options.
+
+    A fluid of another name does not take on the properties of the shared one.
+    """
     if own is None:
         return shared
     if isinstance(shared, dict) and isinstance(own, str):
         return shared | {"file": own} if shared and shared.keys() <= _file_options() else own
     if isinstance(shared, dict) and isinstance(own, dict):
+        if key in ("gas", "liquid") and own.get("name") not in (None, shared.get("name")):
+            shared = {name: value for name, value in shared.items() if name not in _GIVEN_BY_NAME}
         return shared | {name: _merge(shared.get(name), value, name) for name, value in own.items()}
     are_lists = isinstance(shared, list) and isinstance(own, list)
     if key == "rings" and are_lists and len(shared) == len(own):
