@@ -124,6 +124,17 @@ def test_the_diffusivities_move_the_half_times_as_in_a_separate_computation(chan
     assert half_times(clock.time, signals) == pytest.approx(expected, rel=0.03)
 
 
+@pytest.mark.parametrize(("exit_height", "zone"), [(0.1, "bottom"), (6.2, "top")])
+def test_an_exit_in_an_end_zone_is_flagged(exit_height, zone):
+    (flag,) = solve_slurry_mixing(
+        run_16_7(exit_height=exit_height), [3], cells=40, duration=5
+    ).flags[:1]
+
+    assert flag.name == "exit_in_end_zone"
+    assert f"{zone} zone" in flag.detail
+    assert not any(run_16_7(exit_height=usual).flags for usual in (None, 3.0, 6.33))
+
+
 @pytest.mark.parametrize("exit_height", [None, 0.1, 0.6, 3.0, 6.33])
 def test_a_uniform_field_stays_uniform_and_leaves_after_the_hydraulic_time(exit_height):
     column = run_16_7(exit_height=exit_height)

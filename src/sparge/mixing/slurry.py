@@ -192,5 +192,5 @@ def follow_slurry(
         balance_error=max(response.balance_error, outlet.balance_error if outlet else 0),
         grid_change=grid_change,
         cells=cells,
-        flags=tuple(column.ends.flags + flags),
+        flags=tuple(column.flags + flags),
     )

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from sparge.core import HoldupProfile, InputError
+from sparge.core import Flag, HoldupProfile, InputError
 from sparge.core.arrays import Floats
 from sparge.core.errors import require_positive
 from sparge.mixing.column import LiquidColumn, integrate_rings, weighted_profile
@@ -125,6 +125,25 @@ class SlurryColumn:
         nearest = ends.lower if at < (ends.lower + ends.upper) / 2 else ends.upper
         inside = ends.lower + 1e-3 * ends.length < at < ends.upper - 1e-3 * ends.length
         return at if inside else nearest
+
+    @property
+    def flags(self) -> list[Flag]:
+        """For a short column, and for a side exit that lies in an end zone."""
+        ends, given = self.ends, self.exit_height
+        if (
+            given is None
+            or given >= self.height * (1 - 1e-9)
+            or ends.lower < self.exit < ends.upper
+        ):
+            return ends.flags
+        zone = "bottom" if self.exit == ends.lower else "top"
+        flag = Flag(
+            "exit_in_end_zone",
+            f"The exit at {given:.3g} m lies in the well-mixed {zone} zone, so the slurry is drawn "
+            f"from that whole zone, as if the exit were at {self.exit:.3g} m.",
+            f"Check `exit_height`, or give a shorter `{zone}_zone`.",
+        )
+        return [*ends.flags, flag] if self.liquid_velocity else ends.flags
 
     def exchange(self, zones: SlurryZones) -> float:
         """Between core and annulus, in 1/s: diffusion over half the radius."""
