@@ -9,6 +9,7 @@ from sparge.campaign.simulate import simulate_campaign
 from sparge.campaign.status import survey
 from sparge.report.figures import as_png
 from sparge.report.outcome import Outcome
+from sparge.steps.profiles import stored_profile
 
 GAUGED = """\
 column: {diameter: 46 cm}
@@ -30,6 +31,7 @@ def test_a_gauge_gives_the_shape_of_the_taps_holdup(campaign):
     holdup = campaign.result("a", "holdup")
     assert (holdup.mean_holdup, holdup.wall_parameter) == pytest.approx((0.3, 2 / 3), abs=2e-3)
     assert holdup.wall_parameter_sd > 0.05
+    assert stored_profile(holdup).assumed == ("exponent",)
 
 
 def test_a_gauge_without_taps_needs_its_mean(campaign):

@@ -41,6 +41,8 @@ def add_profiles(
 
 
 def stored_profile(data: "xarray.Dataset") -> ProfileEstimate:
-    """The estimate that `add_profiles` stored."""
+    """The estimate that `add_profiles` stored. A shape parameter without variance was assumed."""
     profile = HoldupProfile(*(float(data[name]) for name in PARAMETERS))
-    return ProfileEstimate(profile, data.profile_covariance.values)
+    covariance = data.profile_covariance.values
+    assumed = tuple(PARAMETERS[index] for index in (1, 2) if covariance[index, index] == 0)
+    return ProfileEstimate(profile, covariance, assumed)
