@@ -3,7 +3,14 @@
 import numpy as np
 import pytest
 
-from sparge.core.series import block_means, rise_time, running_mean, runs, usual_interval
+from sparge.core.series import (
+    block_means,
+    peak_offset,
+    rise_time,
+    running_mean,
+    runs,
+    usual_interval,
+)
 
 
 def test_a_running_mean_goes_by_time_and_skips_what_is_missing():
@@ -34,3 +41,9 @@ def test_the_usual_interval_sees_through_a_coarse_clock_and_a_gap():
     time = np.delete(np.arange(0, 20, 0.025).round(2), range(300, 400))
 
     assert usual_interval(time) == pytest.approx(0.025, rel=1e-3)
+
+
+@pytest.mark.parametrize(("peak", "found"), [(2.3, 0.3), (1.5, -0.5), (4.0, 0.5)])
+def test_the_peak_of_a_parabola_is_found_between_its_samples(peak, found):
+    assert peak_offset(7 - (np.arange(5) - peak) ** 2, 2) == pytest.approx(found)
+    assert peak_offset(np.ones(3), 1) == 0

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from sparge.core.arrays import Floats
 from sparge.core.errors import InputError
+from sparge.core.quadrature import unit_gauss
 from sparge.core.uncertainty import Cause, Values, correlated, propagate
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 _INPUTS = {
     "mean_holdup": "mean holdup",
     "exponent": "holdup shape",
@@ -52,8 +52,8 @@ class HoldupProfile:
     def chord_mean(self, offset: ArrayLike) -> Floats:
         """Mean holdup along chords that pass the axis at `offset` radii."""
         squared = np.asarray(offset, dtype=float)[..., None] ** 2
-        along = (_NODES + 1) / 2
-        return self(np.sqrt(squared + (1 - squared) * along**2)) @ _WEIGHTS / 2
+        along, weights = unit_gauss(32)
+        return self(np.sqrt(squared + (1 - squared) * along**2)) @ weights
 
     def require_physical(self) -> None:
         """Raise `InputError` unless the holdup lies in [0, 1) at every radius."""

@@ -47,3 +47,13 @@ def rise_time(time: Floats, curve: Floats, share: float) -> float:
     after = int(np.argmax(curve >= level))
     pair = [max(after - 1, 0), after]
     return float(np.interp(level, curve[pair], time[pair]))
+
+
+def peak_offset(curve: Floats, top: int) -> float:
+    """Where the parabola through `top` and its two neighbours peaks, in samples after `top`.
+
+    It is within half a sample, also where the curve is flat or `top` is not its highest.
+    """
+    before, at, after = curve[top - 1 : top + 2]
+    bend = max(2 * at - before - after, abs(after - before))
+    return float((after - before) / bend / 2) if bend else 0.0

@@ -83,7 +83,7 @@ def find_transition(
     flow of liquid, the results are for its mean.
 
     An instrument's allowance moves all runs together. So what the scatter rules out of `holdup_sd`,
-    at 95 % confidence, is taken as such a common error: it hides no break, and does not average out.
+    at 95 % confidence, is taken as a common error: it hides no break, and does not average out.
     """
     found, scatter = _locate(gas_velocity, holdup, holdup_sd, liquid_velocity)
     sd = np.nan_to_num(np.asarray(holdup_sd, dtype=float))

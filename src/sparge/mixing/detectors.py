@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from sparge.core import Flag, HoldupProfile, InputError
 from sparge.core.arrays import Floats
-from sparge.core.series import rise_time
+from sparge.core.series import peak_offset, rise_time
 
 
 @dataclass(frozen=True)
@@ -82,8 +82,7 @@ def peak_time(time: Floats, curve: Floats) -> float:
         return np.nan
     if top == 0:
         return float(time[0])
-    before, at, after = curve[top - 1 : top + 2]
-    return float(time[top] + (time[1] - time[0]) * (before - after) / (before - 2 * at + after) / 2)
+    return float(time[top] + (time[1] - time[0]) * peak_offset(curve, top))
 
 
 def peak_width(time: Floats, curve: Floats) -> float:

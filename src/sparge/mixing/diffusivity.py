@@ -1,7 +1,4 @@
-"""Eddy diffusivities by Degaleesan's scale-up method (Gupta 2002, eqs. A-9 to A-13).
-
-The correlations are dimensional fits in cm and s; only this module works in those units.
-"""
+"""Eddy diffusivities by Degaleesan's scale-up method (Gupta 2002, eqs. A-9 to A-13)."""
 
 import math
 from dataclasses import dataclass
@@ -10,7 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sparge.core import Flag, HoldupProfile, InputError
-from sparge.core.air_water import HOLDUP_AT_1_CM_S, velocity_exponent
+from sparge.core.air_water import (
+    HOLDUP_AT_1_CM_S,
+    mean_diffusivities,
+    mean_upflow,
+    velocity_exponent,
+)
 from sparge.core.arrays import Floats
 from sparge.core.errors import require_positive
 
@@ -80,10 +82,8 @@ def scale_up(
         velocity = equivalent_velocity / _CM
 
     correlated = tuple(name for name in given if name not in values)
-    constants = {"radial_diffusivity": (13.0, 350.0), "axial_diffusivity": (106.6, 2325.0)}
+    values = dict(zip(given, mean_diffusivities(2 * radius, velocity * _CM), strict=True)) | values
     for name in correlated:
-        rise, drop = constants[name]
-        values[name] = (rise * (diameter * velocity) ** 0.3 - drop / diameter**0.8) * _CM**2
         if not values[name] > 0:
             cause = (
                 f"diverges at a holdup of {mean_holdup:.3g}"
@@ -97,7 +97,7 @@ def scale_up(
         velocity * _CM,
         tube_factor * values["radial_diffusivity"],
         values["axial_diffusivity"],
-        2.2 * (diameter * velocity) ** 0.4 * _CM,
+        mean_upflow(2 * radius, velocity * _CM),
         correlated,
         _range_flags(diameter, velocity) if correlated else (),
     )

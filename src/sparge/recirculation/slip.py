@@ -4,6 +4,7 @@ import numpy as np
 
 from sparge.core.arrays import Floats
 from sparge.core.constants import GRAVITY
+from sparge.core.drag import sphere_reynolds
 from sparge.recirculation.fluids import Fluids
 
 
@@ -15,12 +16,7 @@ def slip_velocity(diameter: Floats, buoyancy: Floats, fluids: Fluids) -> Floats:
     """
     nu = fluids.kinematic_viscosity
     diameter = np.maximum(diameter, 1e-15)  # a distributed size can vanish at the wall
-    target = buoyancy * diameter**3 / (18 * nu**2)  # = Re (1 + 0.15 Re^0.687)
-    # Either term alone gives an upper bound within a factor 2, from which Newton's method descends.
-    reynolds = np.minimum(target, (target / 0.15) ** (1 / 1.687))
-    for _ in range(4):
-        inertia = 0.15 * reynolds**0.687
-        reynolds = reynolds - (reynolds * (1 + inertia) - target) / (1 + 1.687 * inertia)
+    reynolds = sphere_reynolds(buoyancy * diameter**3 / (18 * nu**2))
     deformed = np.sqrt(buoyancy * (diameter + slowest_diameter(fluids) ** 2 / diameter) / 2)
     return np.minimum(reynolds * nu / diameter, deformed)
 
