@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from sparge.comparison import Balance, liquid_flux_balance, residence_balance
-from sparge.comparison.closure import open_rings, slip_balance, stretch_misfit
+from sparge.comparison.closure import open_rings, slip_balance
 from sparge.comparison.transit import transit_gas_flux
 from sparge.core import HoldupProfile, InputError, ProfileEstimate
 from sparge.virtual.column import VirtualColumn
@@ -74,13 +74,6 @@ def test_the_slip_is_the_one_that_carried_the_gas_and_must_be_possible():
     assert slip_for(feed).closes
     assert slip_for(feed / 10).deviation < -3
     assert slip_for(feed * 10).deviation > 3
-
-
-def test_a_stretched_exponential_misplaces_what_the_closed_form_says():
-    time = np.linspace(0, 40, 40_001)
-
-    # Curves of mean 1 and 2 cross at 2 ln 2, where their integrals are 3/4 and 1/2.
-    assert stretch_misfit(time, np.exp(-time), 1.0) == pytest.approx(0.25, abs=1e-4)
 
 
 TIME = np.arange(-5, 120, 0.1)

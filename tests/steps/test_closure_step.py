@@ -11,6 +11,7 @@ from sparge.campaign.simulate import simulate_campaign
 from sparge.campaign.status import State, survey
 from sparge.report.figures import draw_png
 from sparge.steps.report import write_report
+from sparge.steps.runner import run_job
 
 COLUMN = "column: {diameter: 19 cm, height: 190 cm}\n"
 HOLDUP = "holdup: {mean: 0.2, wall_parameter: 0.6, mean_sd: 0.005}"
@@ -80,9 +81,15 @@ def test_the_stated_uncertainty_of_the_flow_decides_whether_a_miss_counts(campai
         assert data.attrs["flags"] == flags
 
 
-def test_a_check_that_cannot_be_made_is_flagged_and_fails_nothing(campaign):
+@pytest.mark.parametrize(
+    "probes",
+    [
+        "probes: {one: outlet, two: outlet}",
+        "inlet: one, probes: {one: {column: outlet, height: 50 cm}, two: outlet}",
+    ],
+)
+def test_a_check_that_cannot_be_made_is_flagged_and_fails_nothing(campaign, probes):
     campaign.pulse("t.csv")
-    probes = "probes: {one: outlet, two: outlet}"
     campaign.settings(run_of(f"liquid_velocity: 3.8 cm/s, {HOLDUP}", probes))
 
     assert not campaign.compute()
@@ -177,6 +184,16 @@ def test_a_sound_run_closes_and_planted_faults_do_not(campaign, figure):
         "residence time, probe outlet": 1,
         "tracer misfit, probe outlet": 1,
     }
+    for stage, name, source, along in (
+        ("tracer_comparison", "model_exit_age", "liquid_mixing", "time"),
+        ("velocity_comparison", "model_velocity", "recirculation", "r"),
+    ):
+        compared, model = campaign.result("sound", stage), campaign.result("sound", source)
+        for band in ("_sd", "_model_sd"):
+            own = model[("exit_age" if along == "time" else "liquid_velocity") + band]
+            # The inner rings, where the band is nearly straight.
+            first = compared[name + band].squeeze()[: 3 if along == "r" else None]
+            assert first.values == pytest.approx(own.interp({along: first[along]}).values, rel=0.05)
     largest = f"{np.abs(sound.closure_deviation).max().item():.1f}"
     check = "Largest of a sound run's seven deviations, in standard uncertainties"
     figure("Closure", check, data="simulated", reference="under 3", found=largest)
@@ -202,6 +219,25 @@ def test_a_sound_run_closes_and_planted_faults_do_not(campaign, figure):
     checked = subprocess.run([checker, *options, file], capture_output=True, text=True)
     assert "All tests passed" in checked.stdout, checked.stdout
     assert draw_png("closure", file).startswith(b"\x89PNG")
+
+
+@pytest.mark.slow
+def test_the_stated_uncertainty_of_henrys_constant_reaches_the_gas_flux(campaign):
+    argon, found = GAS.partition("    disengagement")[0], []
+    for sd in (0, 0.05):
+        model = f"    models: {{gas_mixing: {{henry: 0.03, henry_sd: {sd}}}}}\n"
+        campaign.settings(runs(a=({}, argon + model)))
+        if not sd:
+            simulate_campaign(1, lambda *_: None)
+        jobs = plan_campaign().jobs
+        for stage in ("holdup", "recirculation", "radiotracer", "closure"):
+            run_job(jobs["a", stage])
+        found.append(campaign.result("a", "closure").sel(gas_flux_route="radiotracer"))
+
+    # The flux is (holdup + K (1 - holdup)) / pace - K U_l.
+    by_henry = 0.05 * ((found[0].found_gas_flux + 0.03 * 0.01) * 0.8 / (0.2 + 0.03 * 0.8) - 0.01)
+    exact, doubtful = (each.found_gas_flux_sd.item() for each in found)
+    assert doubtful == pytest.approx(np.hypot(exact, by_henry.item()))
 
 
 @pytest.mark.slow

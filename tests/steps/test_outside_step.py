@@ -173,6 +173,21 @@ def test_a_doubtful_comparison_is_flagged(campaign, table, flags):
     assert campaign.result("a", "outside").attrs["flags"] == flags
 
 
+def test_a_model_deviates_by_its_whole_uncertainty(campaign):
+    campaign.write("f.csv", "r/R,liquid_velocity [m/s]\n0,0.3\n")
+    modelled = "    gas_velocity: 10 cm/s\n    models: {recirculation: {}}\n"
+    campaign.settings("fluids: {liquid: water, gas: air}\n" + SETTINGS.format("f.csv") + modelled)
+
+    assert not campaign.compute()
+
+    model = campaign.result("a", "recirculation")
+    whole = np.hypot(model.centre_liquid_velocity_sd, model.centre_liquid_velocity_model_sd)
+    deviation = campaign.result("a", "outside").liquid_velocity_deviation.item()
+    assert deviation == pytest.approx(
+        float(abs(model.centre_liquid_velocity - 0.3) / whole), rel=1e-3
+    )
+
+
 @pytest.mark.slow
 def test_a_particle_is_given_the_net_flow_that_it_lacks(campaign):
     xi = np.linspace(0, 1, 11)

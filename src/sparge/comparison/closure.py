@@ -132,9 +132,3 @@ def residence_balance(
     expected = height[0] * (1 - holdup[0]) / liquid_velocity[0]
     share = math.hypot(*(sd / value for value, sd in factors))
     return Balance(*mean_time, expected, expected * share)
-
-
-def stretch_misfit(time: Floats, exit_age: Floats, share: float) -> float:
-    """Half the area between an E(t) and the same curve with its times longer by `share`."""
-    stretched = np.interp(time / (1 + share), time, exit_age) / (1 + share)
-    return float(np.trapezoid(np.abs(stretched - exit_age), time)) / 2

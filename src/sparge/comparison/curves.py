@@ -30,6 +30,16 @@ class TracerComparison:
     flags: tuple[Flag, ...]
 
 
+def liquid_ring_means(r: Floats, values: Floats, holdup: Floats, rings: int) -> Floats:
+    """Of a profile on `r` from axis to wall, over the liquid in each of some equally wide rings."""
+    faces = np.linspace(0, r[-1], rings + 1)
+    liquid, weighted = (
+        np.diff(np.interp(faces, r, cumulative_trapezoid(r * (1 - holdup) * each, r, initial=0)))
+        for each in (1, values)
+    )
+    return weighted / liquid
+
+
 def compare_velocity(
     r: Floats, velocity: Floats, holdup: Floats, *, measured: Floats, measured_sd: Floats
 ) -> VelocityComparison:
@@ -38,13 +48,8 @@ def compare_velocity(
     A particle samples the liquid, so the average is weighted by the liquid fraction. It cannot
     leave the column, so the model's net flow is taken off first.
     """
-    faces = np.linspace(0, r[-1], measured.size + 1)
-
-    def by_cell(values: Floats) -> Floats:
-        return np.diff(np.interp(faces, r, cumulative_trapezoid(values, r, initial=0)))
-
-    liquid, flow = by_cell(r * (1 - holdup)), by_cell(r * (1 - holdup) * velocity)
-    model = flow / liquid - flow.sum() / liquid.sum()
+    cells, whole = (liquid_ring_means(r, velocity, holdup, n) for n in (measured.size, 1))
+    model, faces = cells - whole, np.linspace(0, 1, measured.size + 1)
     seen = np.isfinite(measured)
     if not seen.any():
         return VelocityComparison(model, np.nan, ())

@@ -1,13 +1,17 @@
 """A model's predictions on their way into a result file, with their uncertainty and its causes."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sparge.core.arrays import Floats
 from sparge.core.uncertainty import Budget, Cause, relative
 from sparge.io.netcdf import Result
+
+if TYPE_CHECKING:
+    import xarray
 
 _CONDITIONS = {"gas_velocity": "gas rate", "liquid_velocity": "liquid rate", "height": "height"}
 _COMMENT = (
@@ -42,6 +46,19 @@ def add_banded(
             "units": attributes["units"],
         }
         result.variables[f"{name}_model_sd"] = (along, np.asarray(model_sd, float), described)
+
+
+def stored_bands(
+    data: "xarray.Dataset", name: str, move: Callable[[Floats], Floats]
+) -> tuple[Floats, Floats]:
+    """The `name_sd` and `name_model_sd` of a result, each brought to other points by `move`."""
+    sd = data[f"{name}_sd"]
+    return move(sd.values), move(data.get(f"{name}_model_sd", 0 * sd).values)
+
+
+def whole_sd(data: "xarray.Dataset", name: str) -> Floats:
+    """The uncertainty of a stored quantity, with any allowance for a model's own error."""
+    return np.hypot(*stored_bands(data, name, np.asarray))
 
 
 def add_prediction(

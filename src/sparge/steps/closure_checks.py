@@ -4,7 +4,6 @@ import json
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,23 +13,20 @@ from sparge.comparison.closure import (
     open_rings,
     residence_balance,
     slip_balance,
-    stretch_misfit,
 )
 from sparge.comparison.transit import transit_gas_flux
 from sparge.core import InputError
 from sparge.core.arrays import Floats
 from sparge.core.constants import GRAVITY
 from sparge.recirculation.radial import area_integral
+from sparge.steps.budget import whole_sd
 from sparge.steps.inputs import Inputs
 from sparge.steps.profiles import stored_profile
 
-if TYPE_CHECKING:
-    import xarray
-
 # Standard allowances for what each method assumes; docs/closure.md gives the reasons.
 _DISENGAGEMENT, _COLUMN_FIT, _CURVE_SHAPE = 0.07, 0.05, 0.05
-_UNKNOWN_HENRY, _HENRY_SHARE = 0.035, 0.1
-_AT_THE_OUTLET = 0.02  # of the height
+_UNKNOWN_HENRY = 0.035
+_AT_AN_END = 0.02  # of the height
 _UNKNOWN = Balance(math.nan, math.nan, math.nan)
 
 Pair = tuple[float, float]
@@ -115,16 +111,23 @@ def _disengagement(inputs: Inputs) -> Iterator[Check]:
     yield Check("gas_flux", "disengagement", balance, obstacle="no class of bubbles was found")
 
 
+def _henry(inputs: Inputs) -> Pair:
+    """A constant that is fitted to the tracer's own curves would close the balance by itself."""
+    model = inputs.settings["models"]["gas_mixing"]
+    if model["henry"] is None or "henry" in (model["fit"] or ()):
+        return 0.0, _UNKNOWN_HENRY
+    usual = inputs.settings["uncertainty"]["henry"] * model["henry"]
+    return model["henry"], usual if model["henry_sd"] is None else model["henry_sd"]
+
+
 def _transit(inputs: Inputs) -> Iterator[Check]:
-    data, model = inputs.result("radiotracer"), inputs.settings["models"]["gas_mixing"]
-    # A constant that is fitted to these very curves would close the balance by itself.
-    henry = None if "henry" in (model["fit"] or ()) else model["henry"]
+    data = inputs.result("radiotracer")
     try:
         found = transit_gas_flux(
             *(data[name].values for name in ("height", "time", "net_rate", "net_rate_sd")),
             top=inputs.settings["column"]["height"] or math.inf,
             holdup=_mean_holdup(inputs),
-            henry=(0.0, _UNKNOWN_HENRY) if henry is None else (henry, _HENRY_SHARE * henry),
+            henry=_henry(inputs),
             liquid_velocity=inputs.settings["liquid_velocity"],
         )
     except InputError as error:
@@ -163,14 +166,20 @@ def _liquid(inputs: Inputs) -> dict[str, Pair] | None:
     }
 
 
+def _way(inputs: Inputs, probe: str | None) -> float:
+    """A probe's share of the way from the liquid's entry to its exit; NaN if that is unknown."""
+    test, top = inputs.settings["conductivity"], inputs.settings["column"]["height"]
+    if (z := test["probes"].get(probe, {}).get("height")) is None or not top:
+        return math.nan
+    return float(1 - z / top if test["flow_direction"] == "down" else z / top)
+
+
 def _outlets(inputs: Inputs, names: list[str]) -> list[str]:
     """The probes at the liquid's exit or beyond it; else the only one without a height."""
-    test, top = inputs.settings["conductivity"], inputs.settings["column"]["height"]
-    heights = {n: test["probes"].get(n, {}).get("height") for n in names if n != test["inlet"]}
-    shares = {name: z / top for name, z in heights.items() if z is not None and top}
-    down = test["flow_direction"] == "down"
-    placed = [name for name, x in shares.items() if (x if down else 1 - x) <= _AT_THE_OUTLET]
-    unplaced = [name for name, z in heights.items() if z is None]
+    test = inputs.settings["conductivity"]
+    names = [name for name in names if name != test["inlet"]]
+    placed = [name for name in names if _way(inputs, name) >= 1 - _AT_AN_END]
+    unplaced = [name for name in names if test["probes"].get(name, {}).get("height") is None]
     return placed or (unplaced if len(unplaced) == 1 else [])
 
 
@@ -178,6 +187,10 @@ def _residence(inputs: Inputs) -> Iterator[Check]:
     if (liquid := _liquid(inputs)) is None:
         return
     data, test = inputs.result("rtd"), inputs.settings["conductivity"]
+    if _way(inputs, test["inlet"]) > _AT_AN_END:
+        obstacle = "the `inlet` probe is within the column, so it sees more than the feed"
+        yield Check("residence_time", "probes", _UNKNOWN, obstacle=obstacle)
+        return
     pairs = zip(data.mean_time.values, data.mean_time_sd.values, strict=True)
     times = dict(zip(map(str, data.probe.values), pairs, strict=True))
     start, start_sd = times.get(test["inlet"], ((test["injection_duration"] or 0) / 2, 0.0))
@@ -196,24 +209,13 @@ def _residence(inputs: Inputs) -> Iterator[Check]:
         yield Check("residence_time", "probes", _UNKNOWN, obstacle=obstacle)
 
 
-def _band_misfit(model: "xarray.Dataset", probe: str) -> float:
-    """Half the area of the prediction's own standard uncertainty, where it states one."""
-    if "probe_exit_age_sd" in model and probe in model.probe.values:
-        band = model.probe_exit_age_sd.sel(probe=probe)
-    else:
-        band = model.get("exit_age_sd", 0 * model.exit_age)
-    return float(np.trapezoid(np.nan_to_num(band.values), model.time.values)) / 2
-
-
 def _tracer_curve(inputs: Inputs) -> Iterator[Check]:
     compared, model = inputs.result("tracer_comparison"), inputs.result("liquid_mixing")
     blind = not (model.attrs["fitted"] and "conductivity" in json.loads(model.attrs["upstream"]))
-    (holdup, holdup_sd), shares = _mean_holdup(inputs), inputs.settings["uncertainty"]
-    stretch = math.hypot(shares["height"], shares["liquid_velocity"], holdup_sd / (1 - holdup))
     for name in compared.probe.values:
         probe = compared.sel(probe=name)
-        by_inputs = stretch_misfit(probe.time.values, probe.model_exit_age.values, stretch)
-        doubt = max(math.hypot(by_inputs, _CURVE_SHAPE), _band_misfit(model, str(name)))
+        band = np.trapezoid(np.nan_to_num(whole_sd(probe, "model_exit_age")), probe.time.values)
+        doubt = math.hypot(band / 2, _CURVE_SHAPE)
         balance = Balance(float(probe.exit_age_difference), 0.0, 0.0, doubt)
         yield Check("tracer_misfit", f"probe {name}", balance, blind, "the probe has no E(t)")
 
@@ -224,7 +226,7 @@ _NEEDS: dict[Callable[[Inputs], Iterator[Check]], set[str]] = {
     _transit: {"radiotracer", "holdup"},
     _model: {"recirculation"},
     _residence: {"rtd"},
-    _tracer_curve: {"tracer_comparison", "liquid_mixing", "holdup"},
+    _tracer_curve: {"tracer_comparison", "liquid_mixing"},
 }
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from sparge.comparison import RadialProfile
 from sparge.core.arrays import Floats
+from sparge.steps.budget import whole_sd
 from sparge.steps.inputs import Inputs
 from sparge.steps.profiles import stored_profile
 
@@ -18,8 +19,7 @@ _DIFFUSIVITIES = ("axial_diffusivity", "radial_diffusivity")
 
 
 def _stored(data: "xarray.Dataset", name: str, xi: Floats) -> RadialProfile:
-    sd = data[f"{name}_sd"].values if f"{name}_sd" in data else np.full(xi.size, np.nan)
-    return RadialProfile(xi, data[name].values, sd)
+    return RadialProfile(xi, data[name].values, whole_sd(data, name))
 
 
 def _shifted(profile: RadialProfile, change: float) -> RadialProfile:

@@ -1,9 +1,13 @@
 """The mixing model's E(t) against that of each probe."""
 
+from functools import partial
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from sparge.comparison import compare_tracer
 from sparge.io.netcdf import Result
+from sparge.steps.budget import add_banded, stored_bands
 from sparge.steps.inputs import Inputs
 
 if TYPE_CHECKING:
@@ -11,8 +15,9 @@ if TYPE_CHECKING:
 
 
 def _prediction(model: "xarray.Dataset", probe: str) -> "xarray.Dataset":
-    """`exit_age`, `mean_time` and `variance` at the probe's height, or else at the outlet."""
-    names = ["exit_age", "mean_time", "variance"]
+    """`exit_age` with its bands, `mean_time` and `variance` at the probe, or else the outlet."""
+    wanted = ("exit_age", "exit_age_sd", "exit_age_model_sd", "mean_time", "variance")
+    names = [name for name in wanted if name in model]
     if "probe" not in model.dims or probe not in model.probe.values:
         return model[names]
     renamed = {f"probe_{name}": name for name in names}
@@ -36,7 +41,9 @@ def compute(inputs: Inputs) -> Result:
     result.axis("time", measured.time.values)
     result.labels("probe", names)
     result.add("measured_exit_age", measured.exit_age.values, "probe time")
-    result.add("model_exit_age", [each.model for each in compared], "probe time")
+    resample = partial(np.interp, measured.time.values, model.time.values, right=0.0)
+    bands = zip(*(stored_bands(each, "exit_age", resample) for each in predictions), strict=True)
+    add_banded(result, "model_exit_age", [each.model for each in compared], "probe time", *bands)
     result.add("exit_age_difference", [each.difference for each in compared], "probe")
     for name in ("mean_time", "variance"):
         ratio = [float(each[name]) for each in predictions] / measured[name].values

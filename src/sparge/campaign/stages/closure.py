@@ -54,7 +54,7 @@ def stages(run: dict[str, Any], present: set[str]) -> Iterator[Stage]:
         keys += _EXPANSION
     if _has_transit(run, present):
         after.append("radiotracer")
-        keys += [*_EXPANSION, "models.gas_mixing.henry", "models.gas_mixing.fit"]
+        keys += [*_EXPANSION, *(f"models.gas_mixing.{key}" for key in ("henry", "henry_sd", "fit"))]
     if after:
         after += [name for name in ("holdup", "recirculation") if name in present]
         yield Stage("closure", optional=keys, after=after)

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from xarray import Dataset
 
+from sparge.report.figures.budget import banded
 from sparge.report.figures.style import (
     BLUE,
     GREEN,
@@ -65,21 +66,6 @@ def record(data: Dataset) -> Figure:
         curves.legend(loc="upper right")
         trace(residuals, probe.time, probe.raw - probe.filtered, color=GREY, linewidth=0.5)
         residuals.set(xlabel="Time (s)", ylabel=f"Raw − filtered ({unit})")
-    return figure
-
-
-def _against_model(data: Dataset, measured: str, model: str, label: str) -> Figure:
-    figure, rows = _rows(data)
-    for probe, curves, residuals in rows:
-        trace(curves, probe.time, probe[measured], color=BLUE, label="probe")
-        trace(curves, probe.time, probe[model], color=ORANGE, label=label)
-        curves.set(xlabel=SINCE_INJECTION, ylabel="E(t) (1/s)")
-        curves.legend(loc="upper right")
-        trace(residuals, probe.time, probe[measured] - probe[model], color=BLUE, linewidth=0.7)
-        residuals.set(xlabel=SINCE_INJECTION, ylabel="Probe − model (1/s)")
-        if probe[measured].isnull().all():
-            note = "No E(t): see the warnings"
-            curves.text(0.5, 0.5, note, ha="center", transform=curves.transAxes)
     return figure
 
 
@@ -155,4 +141,21 @@ def residence_times(data: Dataset) -> Figure:
 
 
 def comparison(data: Dataset) -> Figure:
-    return _against_model(data, "measured_exit_age", "model_exit_age", "2-D model")
+    figure, rows = _rows(data)
+    for probe, curves, residuals in rows:
+        trace(curves, probe.time, probe.measured_exit_age, color=BLUE, label="probe")
+        banded(curves, probe.time, probe, "model_exit_age", color=ORANGE, label="2-D model")
+        curves.set(xlabel=SINCE_INJECTION, ylabel="E(t) (1/s)")
+        curves.legend(loc="upper right")
+        trace(
+            residuals,
+            probe.time,
+            probe.measured_exit_age - probe.model_exit_age,
+            color=BLUE,
+            linewidth=0.7,
+        )
+        residuals.set(xlabel=SINCE_INJECTION, ylabel="Probe − model (1/s)")
+        if probe.measured_exit_age.isnull().all():
+            note = "No E(t): see the warnings"
+            curves.text(0.5, 0.5, note, ha="center", transform=curves.transAxes)
+    return figure
