@@ -141,6 +141,28 @@ def test_a_bad_table_fails_its_stage_with_the_cause(campaign, table, options, ca
     assert cause in message
 
 
+def profiles_of(campaign, table, options=""):
+    campaign.write("f.csv", table)
+    campaign.settings(SETTINGS.format(f"{{file: f.csv, {options}}}"))
+    return outside.read(Inputs(plan_campaign().jobs["a", "outside"]))["cfd"].profiles
+
+
+def test_paraviews_table_gives_the_vertical_component_in_si_units(campaign):
+    head = '"Time","U.water:0","U.water:1","U.water:2","Points:0","Points:1","Points:2"\n'
+
+    found = profiles_of(campaign, head + "9,7,0.4,8,0,1,0\n9,7,-0.2,8,0.09,1,0\n", "vertical: y")
+
+    assert found["liquid_velocity"].xi == pytest.approx([0, 0.9])
+    assert found["liquid_velocity"].values == pytest.approx([0.4, -0.2])
+
+
+def test_an_uncertainty_without_a_unit_has_that_of_its_quantity(campaign):
+    found = profiles_of(campaign, "r/R,holdup [%],holdup_sd,Dzz [cm2/s],Dzz_sd\n0.9,20,1,300,30\n")
+
+    assert found["holdup"].sd == pytest.approx([0.01])
+    assert found["axial_diffusivity"].sd == pytest.approx([0.003])
+
+
 def test_a_vector_in_netcdf_is_not_averaged_over_its_components(campaign):
     velocity = (("r", "component"), np.ones((3, 3)), {"units": "m s-1"})
     radii = ("r", [0, 0.05, 0.09], {"units": "m"})
@@ -162,6 +184,8 @@ def test_a_misspelt_quantity_is_a_settings_error(campaign):
     [
         ("r/R,holdup\n0,0.75\n0.9,0.9\n", "outside_mostly_gas outside_odd_scale"),
         ("r/R,gas_velocity [m/s]\n0,1\n0.9,0\n", "outside_not_compared"),
+        ("r/R,Ug,holdup\n0,5,0.2\n0.9,5,0.1\n0,9,0.3\n0.9,9,0.2\n", "outside_repeated"),
+        ("r/R,theta,holdup\n0,0,0.2\n0.9,0,0.1\n0,3,0.3\n0.9,3,0.2\n", ""),
     ],
 )
 def test_a_doubtful_comparison_is_flagged(campaign, table, flags):

@@ -57,7 +57,8 @@ def netcdf_snapshots(source: TableSource, reading: Reading, place: Placement) ->
         ) as data:
             reading.facts["format"] = "NetCDF"
             reading.simulated = SIMULATED_MARK in str(data.attrs.get("source", ""))
-            found = recognise(Table(source, list(_described(data)), np.empty(0, int), reading))
+            headings = Table(source, list(_described(data)), np.empty(0, int), reading)
+            found = recognise(headings, place.axis)
             series = _series_dimension(source, data, found)
             variables = [data[column.heading].variable for column in found.values()]
             for step in range(data.sizes[series] if series else 1):

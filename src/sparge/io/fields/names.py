@@ -1,6 +1,7 @@
 """What the columns or arrays of a field are called."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 
 from sparge.io.tables import Column, Table
@@ -41,8 +42,24 @@ def _with_rate_unit(column: Column) -> Column:
     return replace(column, name=found[1], unit=f"{found[2].lower()}/s") if found else column
 
 
-def recognise(table: Table) -> dict[str, Column]:
-    """The columns that mean something to us, by our names. The option `columns` goes first."""
+def _headings(name: str, axis: str) -> list[str]:
+    """ParaView saves a vector as the columns `U:0` to `U:2`, of which the vertical one is meant."""
+    stem = name.removesuffix("_sd")
+    words = [name, *(each + name[len(stem) :] for each in _ALSO_CALLED.get(stem, ()))]
+    parts = [f"{word}{joint}{'xyz'.index(axis)}" for word in words for joint in ":_"]
+    return words + parts * name.endswith("velocity")
+
+
+def is_from_paraview(found: Mapping[str, Column]) -> bool:
+    """Whether a table was saved from a VTK mesh, and so has no units."""
+    return "x" in found and key(found["x"].heading) in ("points:0", "points 0")
+
+
+def recognise(table: Table, axis: str) -> dict[str, Column]:
+    """The columns that mean something to us, by our names. The option `columns` goes first.
+
+    `axis` is the file's vertical one.
+    """
     table = replace(table, columns=[_with_rate_unit(column) for column in table.columns])
     table.reading.facts["columns"] = table.describe_columns()
     found = {name: table.require(name) for name in table.source.columns}
@@ -51,15 +68,13 @@ def recognise(table: Table) -> dict[str, Column]:
     rest = replace(table, columns=[c for c in table.columns if c not in found.values()])
     for name in NAMES:
         if name not in found and QUANTITIES.get(name, (name,))[0] not in taken:
-            stem = name.removesuffix("_sd")
-            words = [name, *(each + name[len(stem) :] for each in _ALSO_CALLED.get(stem, ()))]
-            if column := next(filter(None, map(rest.find, words)), None):
-                found[name] = column
+            column = next(filter(None, map(rest.find, _headings(name, axis))), None)
+            found |= {name: column} if column else {}
     if "gas_holdup" in found:
         found.pop("liquid_holdup", None)
     if not found.keys() & QUANTITIES.keys():
         remedy = f"Name one of {', '.join(QUANTITIES)}, as in `columns: {{gas_holdup: HEADING}}`."
-        raise table.missing("gas_holdup or liquid_velocity", remedy)
+        raise table.missing("gas_holdup", remedy)
     return found
 
 

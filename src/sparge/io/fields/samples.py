@@ -47,9 +47,13 @@ class _Samples:
         )
 
     def numbers(self, name: str, unit: str) -> Floats:
+        """An uncertainty without a unit has that of its quantity."""
+        own, whose = (
+            self.table.unit_of(self.found[n], n) for n in (name, name.removesuffix("_sd"))
+        )
         if unit != "1":
-            return self.table.numbers(name, unit, assume=unit if self.in_si else "")
-        stated = self.table.unit_of(self.found[name], name)
+            return self.table.numbers(name, unit, assume=whose or (unit if self.in_si else ""))
+        stated = own or whose
         return self.table.numbers(name) / (100 if "%" in stated or stated == "percent" else 1)
 
     def position(self, place: Placement) -> tuple[Floats, Floats | None]:

@@ -48,7 +48,7 @@ def _columns(table: Table, mesh: Mesh, axis: str) -> dict[str, Column]:
     """At the cells if any array that we use belongs to them, else at the points."""
     cell_data = mesh.cell_data if mesh.dimension else {}
     arrays = [Column(name, name, "", np.empty(0)) for name in {**cell_data, **mesh.point_data}]
-    named = recognise(replace(table, columns=arrays))
+    named = recognise(replace(table, columns=arrays), axis)
     named = {name: each for name, each in named.items() if name.removesuffix("_sd") in QUANTITIES}
     by_cell = any(column.heading in cell_data for column in named.values())
     sizes, positions = mesh.cells() if by_cell else (mesh.point_sizes(), mesh.points)
