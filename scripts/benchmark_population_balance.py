@@ -16,7 +16,7 @@ from scipy.integrate import solve_ivp
 from sparge.population_balance import (
     Balance,
     Column,
-    Decay,
+    DecayCurve,
     Inlet,
     SizeProfile,
     fit_hybrid,
@@ -70,7 +70,7 @@ def plain(gather: Callable[..., Births]) -> SizeProfile:
 
 
 def marches() -> Iterator[tuple[object, ...]]:
-    methods = {
+    methods: dict[str, Callable[[], SizeProfile]] = {
         "`Balance.march`": lambda: replace(MARCH).march(HOLDUP),
         "NumPy `bincount`, SciPy's RK45": partial(plain, by_bincount),
         "A sparse matrix, SciPy's RK45": partial(plain, by_matrix),
@@ -87,9 +87,9 @@ def hybrid() -> tuple[object, ...]:
     truth, rng = Balance(column, Inlet([4e-3])).solve(), np.random.default_rng(1)
     time, decays = np.arange(0, 8, 0.0106), []
     for z in (0.37, 0.67, 0.93, 1.24):
-        curve = predict_decay(truth, time, z, sensor_width=0.05, dispersion=1e-3)
+        curve = predict_decay(truth, time, z, sensor_width=0.05, dispersion=1e-3, downflow=True)
         record = curve + rng.normal(0, 1e-3, time.size)
-        decays.append(Decay(time, record, z, z, curve[0], 1e-4, 1e-3, sensor_width=0.05))
+        decays.append(DecayCurve(time, record, z, z, curve[0], 1e-4, 1e-3, sensor_width=0.05))
     seconds, fit = timed(partial(fit_hybrid, Balance(column, Inlet([6e-3])), decays))
     return "`fit_hybrid`, whole", 1e3 * seconds, "", f"{fit.sizes.flux_drift:.0e}", ""
 

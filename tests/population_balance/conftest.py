@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from sparge.population_balance import Column, Decay
+from sparge.population_balance import Column, DecayCurve
 
 SOURCE, TOP, RINGS, SENSOR, STEP = 0.13, 1.5, (0.37, 0.67, 0.93, 1.24), 0.05, 0.025
 CELLS = np.linspace(SOURCE, TOP, 41)
@@ -82,7 +82,7 @@ class Swarm:
             gain, level = rng.normal(1, 0.02), steady + rng.normal(0, noise / 4)
             signal = gain * curve + noise * wander[50:]
             errors = noise / 4, noise, memory, SENSOR
-            found.append(Decay(time, signal, height, height, gain * level, *errors))
+            found.append(DecayCurve(time, signal, height, height, gain * level, *errors))
         return found
 
 

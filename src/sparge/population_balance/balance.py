@@ -11,6 +11,7 @@ from sparge.core.arrays import Floats
 from sparge.core.errors import require_positive
 from sparge.correlations import Conditions
 from sparge.correlations.transfer import higbie_kl
+from sparge.population_balance.checks import judge_sizes
 from sparge.population_balance.kernels import (
     Column,
     Kernels,
@@ -125,6 +126,12 @@ class SizeProfile:
         return self.balance.terms.velocities + self.offset
 
     @property
+    def mean_speed(self) -> float:
+        """Of all the gas in the column, against the wall."""
+        gas = self.number_density.sum(axis=0) * self.balance.grid.volumes
+        return float(np.average(self.velocities, weights=gas))
+
+    @property
     def number_density(self) -> Floats:
         """Bubbles of each class in a cubic metre of dispersion (z, diameter)."""
         return self.numbers[1:-1]
@@ -153,19 +160,20 @@ class SizeProfile:
         return float(sauter_mean(self.diameters, self.number_density.sum(axis=0)))
 
     @property
-    def _areas(self) -> Floats:
+    def class_areas(self) -> Floats:
+        """Surface of each class in a cubic metre of dispersion (z, diameter)."""
         return np.pi * self.number_density * self.diameters**2
 
     @property
     def interfacial_area(self) -> Floats:
-        return self._areas.sum(axis=1)
+        return self.class_areas.sum(axis=1)
 
     @property
     def kla(self) -> Floats:
         """Each class's area times Higbie's kL at its own rise velocity."""
         slip = self.balance.terms.velocities
         transfer = higbie_kl(conditions_of(self.balance.column), self.diameters, slip)
-        return (self._areas * transfer.value).sum(axis=1)
+        return (self.class_areas * transfer.value).sum(axis=1)
 
     @property
     def gas_flux(self) -> Floats:
@@ -197,29 +205,7 @@ class SizeProfile:
 
     @property
     def flags(self) -> tuple[Flag, ...]:
-        column, found = self.balance.column, []
-        if self.end_share > 1e-3:
-            detail = (
-                f"An end class of the grid, {1e3 * self.diameters[0]:.3g} to "
-                f"{1e3 * self.diameters[-1]:.3g} mm, holds {100 * self.end_share:.2g} % of the gas."
-            )
-            advice = "Widen `smallest` and `largest`. If bubbles outgrow them, lower `turbulence`."
-            found.append(Flag("sizes_beyond_grid", detail, advice))
-        if (small := self._areas[:, self.diameters < 1e-3].sum() / self._areas.sum()) > 0.1:
-            detail = (
-                f"Bubbles under 1 mm carry {100 * small:.0f} % of the area. They rise more slowly "
-                "than the wave law says, and their surface is rigid."
-            )
-            found.append(Flag("small_bubbles", detail, "Take kLa as an upper limit."))
-        if column.holdup > 0.14:
-            detail = f"The holdup is {column.holdup:.2f}, and the kernels are for dilute swarms."
-            advice = "Compare kLa with the correlations, or fit the kernels to measured sizes."
-            found.append(Flag("dense_swarm", detail, advice))
-        if abs((ratio := self.gas_flux[-1] / column.gas_velocity) - 1) > 0.2:
-            detail = f"At this holdup the bubbles carry {ratio:.2f} times the gas that is fed."
-            advice = "Check the gas rate and the holdup, and leave `velocity_offset` out."
-            found.append(Flag("gas_rate_unmatched", detail, advice))
-        return tuple(found)
+        return tuple(judge_sizes(self))
 
 
 def conditions_of(column: Column) -> Conditions:

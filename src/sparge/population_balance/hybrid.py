@@ -10,21 +10,26 @@ from sparge.core.arrays import Floats
 from sparge.core.fitting import Fit
 from sparge.population_balance.balance import Balance, SizeProfile
 from sparge.population_balance.objective import ALWAYS_FITTED, PRIOR_SD, Objective, ProbeSize
-from sparge.population_balance.records import Blocks, Decay
+from sparge.population_balance.records import Blocks, DecayCurve
 from sparge.population_balance.sizes import Inlet
 
 FITTABLE = tuple(name for name in PRIOR_SD if name not in ALWAYS_FITTED)
 USUALLY_FITTED = ("inlet_diameter", "inlet_width", "turbulence")
+_OF_THE_MODEL = (*FITTABLE, "eddies")
 _STARTS = (1.0, 0.35, 0.6, 1.7, 3.0)  # The wave law gives most speeds to two sizes.
 _OPEN = 0.5  # A parameter is open if it keeps this share of its prior's deviation.
 _WORST_MISFIT = 0.05
 _WORST_SCORE = 3.5
+_MARGIN = 3.0  # Noise may exceed its mean square by so many deviations before a misfit counts.
 _PLUG_FLOW_SD = 0.05  # How well a section-mean flux can match the feed, in a circulating column.
 
 
 @dataclass(frozen=True)
 class HybridFit:
     """`covariance` is that of the logarithms of `names`, but of `velocity_offset` itself.
+
+    It takes the parameters that were not fitted as exact. `sensitivities` says, for each of those,
+    how far the fitted ones would follow a change of its logarithm.
 
     `singular_values` are those of the data's Jacobian, per prior deviation: a direction with one
     under 1 is known better from the prior. For each decay, `fitted` is the model at the times of
@@ -36,6 +41,7 @@ class HybridFit:
     values: Mapping[str, float]
     names: tuple[str, ...]
     covariance: Floats
+    sensitivities: Mapping[str, Floats]
     singular_values: Floats
     blocks: Sequence[Blocks]
     fitted: Sequence[Floats]
@@ -87,7 +93,7 @@ class HybridFit:
                 "No log-normal inlet that rises by the wave law explains the measurements: "
                 f"{'; '.join(self.objections)}."
             )
-            advice = "Do not quote the fitted values. Check the record, or measure a bubble size."
+            advice = "The fit must not be used. Check the record, or measure a bubble size."
             return (Flag("hybrid_rejected", detail, advice),)
         found = []
         if self.open:
@@ -102,19 +108,20 @@ class HybridFit:
 
 def fit_hybrid(
     balance: Balance,
-    decays: Sequence[Decay],
+    decays: Sequence[DecayCurve],
     *,
     fit: Sequence[str] = USUALLY_FITTED,
     probes: Sequence[ProbeSize] = (),
     gas_velocity_sd: float = 0.02,
     velocity_factor: float = 1.0,
+    downflow: bool = True,
 ) -> HybridFit:
     """Fit the parameters named in `fit`, about their values in `balance`, to all the data at once.
 
     The inlet is taken as one log-normal group. The holdup at the inlet, the offset of all
     velocities, their relative spread at one size and a dispersion coefficient are always fitted
     too: each can mimic a change of size, so fixing one would give false confidence.
-    `gas_velocity_sd` is relative.
+    `gas_velocity_sd` is relative. `velocity_factor` and `downflow` are those of `predict_decay`.
     """
     column, inlet = balance.column, balance.inlet
     objective = Objective(
@@ -124,6 +131,7 @@ def fit_hybrid(
         probes,
         float(np.hypot(gas_velocity_sd, _PLUG_FLOW_SD)),
         velocity_factor,
+        downflow,
     )
     _check(objective, fit)
     starts = _STARTS if "inlet_diameter" in fit else _STARTS[:1]
@@ -136,7 +144,8 @@ def fit_hybrid(
         objective.values(best.values),
         tuple(objective.names),
         _spread_about_best(optima) * np.outer(objective.scales, objective.scales),
-        np.linalg.svd(best.jacobian[: -best.values.size], compute_uv=False),
+        {name: objective.sensitivity(best, name) for name in _OF_THE_MODEL if name not in fit},
+        np.asarray(np.linalg.svd(best.jacobian[: -best.values.size], compute_uv=False), float),
         blocks,
         [each.scaled(curve) for each, curve in zip(blocks, curves, strict=True)],
         [each.scaled(curve) for each, curve in zip(blocks, blind, strict=False)],
@@ -155,6 +164,12 @@ def _check(objective: Objective, fit: Sequence[str]) -> None:
             raise InputError(f"'{name}' cannot be fitted. Choose from {', '.join(FITTABLE)}.")
         if not objective.centre[name] > 0:
             raise InputError(f"To fit `{name}`, give it a start above zero.")
+    for each in objective.blocks:
+        if each.decay.upper > column.height:
+            raise InputError(
+                f"The sensor at {each.decay.upper:g} m is above the surface, at {column.height:g} "
+                "m. Check its height and `column.height`."
+            )
     for probe in objective.probes:
         if not column.source_height <= probe.height <= column.height:
             raise InputError(
@@ -167,8 +182,9 @@ def _cost(fit: Fit) -> float:
     return float(fit.residuals @ fit.residuals)
 
 
-def _misfits(blocks: Sequence[Blocks], curves: Sequence[Floats]) -> Floats:
-    return np.array([each.misfit(curve) for each, curve in zip(blocks, curves, strict=False)])
+def _misfits(blocks: Sequence[Blocks], curves: Sequence[Floats], margin: float = 0.0) -> Floats:
+    pairs = zip(blocks, curves, strict=False)
+    return np.array([each.misfit(curve, margin=margin) for each, curve in pairs])
 
 
 def _predict_without(objective: Objective, index: int, best: Fit) -> Floats:
@@ -190,10 +206,11 @@ def _spread_about_best(optima: Sequence[Fit]) -> Floats:
 
 def _objections(objective: Objective, best: Fit, found: HybridFit) -> tuple[str, ...]:
     said = []
-    if (worst := found.misfit.max()) > _WORST_MISFIT:
-        said.append(f"a decay is missed by {100 * worst:.0f} % of its steady holdup, rms")
-    elif (worst := found.left_out_misfit.max(initial=0)) > 1.5 * _WORST_MISFIT:
-        said.append(f"a decay left out is missed by {100 * worst:.0f} % of its steady holdup, rms")
+    if _misfits(found.blocks, found.fitted, _MARGIN).max() > _WORST_MISFIT:
+        said.append(f"a decay is missed by {found.misfit.max():.0%} of its steady holdup, rms")
+    elif _misfits(found.blocks, found.left_out, _MARGIN).max(initial=0) > 1.5 * _WORST_MISFIT:
+        worst = found.left_out_misfit.max()
+        said.append(f"a decay left out is missed by {worst:.0%} of its steady holdup, rms")
     gains = best.residuals[np.cumsum([each.holdup.size + 2 for each in found.blocks]) - 1]
     scores = {
         "a steady holdup is missed": np.abs(gains).max(),

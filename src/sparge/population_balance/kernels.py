@@ -82,7 +82,7 @@ class Column:
 
     @property
     def shear_rate(self) -> float:
-        """``5.3 u_max / R``, with the speed on the axis from an eddy viscosity ``0.0536 D^1.77``."""
+        """``5.3 u_max / R``, with the speed on the axis from eddy viscosity ``0.0536 D^1.77``."""
         drive = (1 - 0.75 * self.holdup) / (1 - self.holdup) * self.holdup * self.gravity
         centre = drive * self.diameter**2 / (48 * 0.0536 * self.diameter**1.77)
         return float(5.3 * centre / (self.diameter / 2))

@@ -1,8 +1,8 @@
-"""What the hybrid minimises: the misfit to decays, holdups, gas rate and probes, and weak priors."""
+"""What the hybrid minimises: the misfit to decays, holdups, gas rate and probes, and priors."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -53,6 +53,8 @@ class Objective:
     probes: Sequence[ProbeSize]
     gas_velocity_sd: float
     velocity_factor: float
+    downflow: bool
+    moved: Mapping[str, float] = field(default_factory=dict)  # Other values for what is not fitted.
 
     @cached_property
     def centre(self) -> dict[str, float]:
@@ -70,7 +72,7 @@ class Objective:
         return np.array([PRIOR_SD[name] for name in self.names])
 
     def values(self, point: Floats) -> dict[str, float]:
-        values = dict(self.centre)
+        values = self.centre | dict(self.moved)
         for name, shift in zip(self.names, (point * self.scales).tolist(), strict=True):
             is_linear = name == "velocity_offset"
             values[name] = values[name] + shift if is_linear else values[name] * math.exp(shift)
@@ -89,8 +91,7 @@ class Objective:
     def predict(self, point: Floats, blocks: Sequence[Blocks]) -> tuple[SizeProfile, list[Floats]]:
         values = self.values(point)
         sizes = solve_with(self.balance, values)
-        moving = values["dispersion"], values["velocity_spread"], values["velocity_factor"]
-        return sizes, [each.predicted(sizes, *moving) for each in blocks]
+        return sizes, [each.predicted(sizes, values, self.downflow) for each in blocks]
 
     def probe_residuals(self, sizes: SizeProfile) -> Floats:
         heights, diameters, shares = (
@@ -116,3 +117,9 @@ class Objective:
         slowest = self.balance.least_offset - self.centre["velocity_offset"]
         lower[offset], upper[offset] = slowest / self.scales[offset], np.inf
         return fit_least_squares(self.residuals, start, lower=lower, upper=upper, jacobian=jacobian)
+
+    def sensitivity(self, best: Fit, name: str) -> Floats:
+        """How the `best` values, scaled as by `values`, follow the logarithm of a fixed one."""
+        other = replace(self, moved={name: self.centre[name] * math.exp(_STEP)})
+        change = (other.residuals(best.values) - best.residuals) / _STEP
+        return np.asarray(-self.scales * (best.covariance @ best.jacobian.T @ change))

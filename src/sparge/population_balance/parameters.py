@@ -12,10 +12,14 @@ _CONDITIONS = ("holdup", "gas_velocity", "diffusivity")
 
 
 def values_of(balance: Balance) -> dict[str, float]:
-    """`inlet_diameter` is the Sauter diameter of all the inlet's groups."""
+    """`inlet_diameter` is the Sauter diameter of all the inlet's groups.
+
+    `eddies` is a factor on the dissipation, which sets the size at which bubbles break.
+    """
     return {
         "inlet_diameter": balance.inlet.sauter_diameter,
         "inlet_width": balance.inlet.width,
+        "eddies": 1.0,
         **{name: getattr(balance.kernels, name) for name in MULTIPLIERS},
         **{name: getattr(balance.column, name) for name in _CONDITIONS},
     }
@@ -28,9 +32,12 @@ def solve_with(balance: Balance, changes: Mapping[str, float]) -> SizeProfile:
     """
     values: dict[str, Any] = values_of(balance) | dict(changes)
     inlet, growth = balance.inlet, values["inlet_diameter"] / balance.inlet.sauter_diameter
+    column = replace(balance.column, **{name: values[name] for name in _CONDITIONS})
+    if values["eddies"] != 1:
+        column = replace(column, dissipation=values["eddies"] * column.power)
     changed = replace(
         balance,
-        column=replace(balance.column, **{name: values[name] for name in _CONDITIONS}),
+        column=column,
         inlet=Inlet([growth * d for d in inlet.diameters], inlet.shares, values["inlet_width"]),
         kernels=replace(balance.kernels, **{name: values[name] for name in MULTIPLIERS}),
     )

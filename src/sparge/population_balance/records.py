@@ -1,9 +1,10 @@
 """Measured decays, and how far a model's are from them in units of their errors."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import solve_triangular
+from scipy.linalg import block_diag, solve_triangular
 
 from sparge.core import InputError
 from sparge.core.arrays import Floats, Integers
@@ -21,7 +22,7 @@ _GAIN_SD = 0.05  # of one sensor's calibration against the others'
 
 
 @dataclass(frozen=True)
-class Decay:
+class DecayCurve:
     """The holdup at the plane `lower`, or from there to `upper`; NaN where it is missing.
 
     `elapsed` counts from the shut-off in even steps. `noise` is the standard deviation of a
@@ -42,23 +43,28 @@ class Decay:
         require_positive(steady_holdup=self.steady)
         if np.shape(self.elapsed) != np.shape(self.holdup):
             raise InputError("A decay needs one holdup for each time.")
+        if not self.lower <= self.upper:
+            raise InputError("Give the heights of a section as lower, then upper.")
         if not np.isfinite([self.steady_sd, self.noise, self.correlation_time]).all():
             raise InputError("A decay needs its noise, and the uncertainty of its steady holdup.")
 
 
 @dataclass(frozen=True)
 class Blocks:
-    """A decay as means over stretches of time, after a first entry that is the steady holdup."""
+    """A decay as means over stretches of time, after a first entry that is the steady holdup.
 
-    decay: Decay
+    `scatter` is their covariance from noise. `whitening` also allows for the model's error.
+    """
+
+    decay: DecayCurve
     elapsed: Floats
     holdup: Floats
     spread: Floats
-    noise: Floats
+    scatter: Floats
     whitening: Floats
 
     @classmethod
-    def of(cls, decay: Decay, source_height: float, velocity: float) -> "Blocks":
+    def of(cls, decay: DecayCurve, source_height: float, velocity: float) -> "Blocks":
         """They span 2.5 times the passage of the mean `velocity`, or of a usual one if slower."""
         if not decay.upper > source_height:
             raise InputError(f"The sensor at {decay.upper:g} m is not above the gas's inlet.")
@@ -78,37 +84,37 @@ class Blocks:
 
         centres = mean(time)
         spread = np.sqrt(np.maximum(mean(time**2) - centres**2, 0))
-        covariance = np.zeros((centres.size + 1, centres.size + 1))
-        covariance[0, 0] = decay.steady_sd**2 + (1e-3 * decay.steady) ** 2
         lags = np.abs(centres[:, None] - centres)
         noise = decay.noise**2 * _block_correlation(time[known], block, decay.correlation_time)
-        covariance[1:, 1:] = noise + (_MODEL_ERROR * decay.steady) ** 2 * np.exp(
-            -4 * lags / passage
-        )
-        factor = np.linalg.cholesky(covariance)
+        scatter = block_diag(decay.steady_sd**2, noise)
+        allowance = block_diag(1e-6, _MODEL_ERROR**2 * np.exp(-4 * lags / passage))
+        factor = np.linalg.cholesky(scatter + decay.steady**2 * allowance)
         return cls(
             decay,
             np.append(0, centres),
             np.append(decay.steady, mean(holdup)),
             np.append(0, spread),
-            np.append(decay.steady_sd, np.sqrt(np.diag(noise))),
+            scatter,
             solve_triangular(factor, np.eye(len(factor)), lower=True),
         )
 
-    def predicted(
-        self, sizes: SizeProfile, dispersion: float, velocity_spread: float, velocity_factor: float
-    ) -> Floats:
+    @property
+    def noise(self) -> Floats:
+        return np.sqrt(np.diag(self.scatter))
+
+    def predicted(self, sizes: SizeProfile, values: Mapping[str, float], downflow: bool) -> Floats:
         """The model's means. Averaging over time blurs a front, as does a spread of velocities."""
-        blur = np.hypot(self.spread, velocity_spread * self.elapsed)
-        speed = velocity_factor * sizes.gas_flux[-1] / sizes.holdup.mean()
+        blur = np.hypot(self.spread, values["velocity_spread"] * self.elapsed)
+        speed = values["velocity_factor"] * sizes.mean_speed
         return predict_decay(
             sizes,
             self.elapsed,
             self.decay.lower,
             self.decay.upper,
             sensor_width=np.hypot(max(self.decay.sensor_width, 1e-3), speed * blur),
-            dispersion=dispersion,
-            velocity_factor=velocity_factor,
+            dispersion=values["dispersion"],
+            velocity_factor=values["velocity_factor"],
+            downflow=downflow,
         )
 
     def residuals(self, predicted: Floats) -> Floats:
@@ -123,12 +129,19 @@ class Blocks:
         """The prediction, brought to this sensor's steady holdup."""
         return np.asarray(predicted * self.holdup[0] / predicted[0])
 
-    def misfit(self, predicted: Floats) -> float:
-        """Rms difference in shape, less the noise, over the steady holdup, while there is gas."""
+    def misfit(self, predicted: Floats, *, margin: float = 0.0) -> float:
+        """Rms difference in shape, less the noise, over the steady holdup, while there is gas.
+
+        The mean square of the noise is taken `margin` of its own standard deviations high.
+        """
         model = self.scaled(predicted)
         last = np.flatnonzero(np.maximum(model, self.holdup - 3 * self.noise) > 0.05 * model[0])[-1]
-        excess = ((self.holdup - model) ** 2 - self.noise**2)[1 : last + 2]
-        return float(np.sqrt(max(excess.mean(), 0)) / self.holdup[0])
+        during = slice(1, last + 2)
+        scaling = self.noise[0] * model[during] / model[0]
+        noise = self.scatter[during, during] + np.outer(scaling, scaling)
+        by_chance = np.trace(noise) + margin * np.sqrt(2) * np.linalg.norm(noise)
+        excess = ((self.holdup - model)[during] ** 2).sum() - by_chance
+        return float(np.sqrt(max(excess, 0) / len(noise)) / self.holdup[0])
 
 
 def _block_correlation(time: Floats, block: Integers, correlation_time: float) -> Floats:

@@ -43,7 +43,7 @@ def discretise(
     jump = np.floor(np.log2((1 + smaller) / start) * grid.per_doubling + 1e-12).astype(np.int64)
     gap = np.maximum(classes[:, None] - classes, 0)
     target = np.minimum(classes[:, None] + jump[gap], grid.count - 1)
-    stays = np.maximum(classes + 1 - max(np.count_nonzero(jump), 1), 0)
+    stays = np.maximum(classes + 1 - max(int(np.count_nonzero(jump)), 1), 0)
 
     pooled = np.zeros((2, grid.count, grid.count))
     if (mothers := np.flatnonzero(breakage)).size:

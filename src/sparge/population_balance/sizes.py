@@ -31,6 +31,7 @@ class SizeGrid:
     @classmethod
     def spanning(cls, smallest: float, largest: float, per_doubling: float = 4) -> "SizeGrid":
         """The shortest grid that reaches the diameter `largest`."""
+        require_positive(smallest_diameter=smallest, largest_diameter=largest)
         steps = np.ceil(3 * per_doubling * np.log2(largest / smallest) - 1e-9)
         return cls(smallest, int(steps) + 1, per_doubling)
 
@@ -71,7 +72,7 @@ class Inlet:
     width: float = USUAL_WIDTH
 
     def __post_init__(self) -> None:
-        if len(self.diameters) != len(self.shares):
+        if not 0 < len(self.diameters) == len(self.shares):
             raise InputError("The inlet needs one share of the holdup for each diameter.")
         for diameter, share in zip(self.diameters, self.shares, strict=True):
             require_positive(inlet_diameter=diameter, inlet_share=share, inlet_width=self.width)
@@ -80,6 +81,15 @@ class Inlet:
     def of_median(cls, median: float, width: float = USUAL_WIDTH) -> "Inlet":
         """One group, by the diameter that half of its bubbles exceed."""
         return cls([median * float(np.exp(2.5 * (width / 3) ** 2))], width=width)
+
+    @classmethod
+    def of_counts(cls, diameters: ArrayLike, counts: ArrayLike = 1.0) -> "Inlet":
+        """One group with the mean area and the mean volume of counted bubbles."""
+        sizes, weights = np.broadcast_arrays(np.asarray(diameters, float), counts)
+        if not (np.all((sizes > 0) & (weights >= 0)) and np.unique(sizes[weights > 0]).size > 1):
+            raise InputError("Give positive diameters, with counts for at least two sizes.")
+        area, volume = (np.log(np.average(sizes**power, weights=weights)) for power in (2, 3))
+        return cls([float(np.exp(volume - area))], width=float(3 * np.sqrt(2 / 3 * volume - area)))
 
     @property
     def sauter_diameter(self) -> float:
@@ -105,11 +115,3 @@ def sauter_mean(diameters: ArrayLike, counts: ArrayLike) -> Floats:
     """``sum(N d^3) / sum(N d^2)`` along the last axis of `counts`."""
     sizes, numbers = np.asarray(diameters, float), np.asarray(counts, float)
     return np.asarray((numbers * sizes**3).sum(axis=-1) / (numbers * sizes**2).sum(axis=-1))
-
-
-def log_normal_of(diameters: ArrayLike, counts: ArrayLike) -> tuple[float, float]:
-    """Median, and deviation of ln(d), of the log-normal with the counts' mean area and volume."""
-    sizes, weights = np.asarray(diameters, float), np.asarray(counts, float)
-    area, volume = (np.log(np.average(sizes**power, weights=weights)) for power in (2, 3))
-    variance = max(2 / 3 * volume - area, 0.0)  # Negative only by rounding.
-    return float(np.exp(1.5 * area - 2 / 3 * volume)), float(np.sqrt(variance))

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
+from sparge.core import InputError
 from sparge.core.arrays import Floats
 from sparge.population_balance.balance import SizeProfile
 
@@ -19,19 +20,26 @@ def predict_decay(
     sensor_width: ArrayLike = 0.0,
     dispersion: float = 0.0,
     velocity_factor: float = 1.0,
+    downflow: bool = False,
 ) -> Floats:
     """Holdup at the plane `lower`, or from there to `upper`, at times `elapsed` since shut-off.
 
     Each class keeps its steady profile and moves up at ``W u_j``, with no gas behind it:
     ``eps_j(z, t) = eps_j(z - W u_j t, 0) P(z - W u_j t) / P(z)``. W is the `velocity_factor`. The
     profile is blurred by a normal curve of variance ``sensor_width^2 + 2 dispersion t``.
+
+    With `downflow`, the liquid that replaces the gas slows every class by the gas's flux. That is
+    exact for one class, and holds while the classes rise at nearly one speed.
     """
+    if upper is not None and upper < lower:
+        raise InputError("Give the heights of a section as lower, then upper.")
     column, knots = sizes.balance.column, sizes.balance.distances
     pressure = column.relative_pressure(column.source_height + knots)
     gas = sizes.numbers * sizes.balance.grid.volumes * pressure[:, None]
     kept = gas.max(axis=0) > _NEGLIGIBLE * gas.max()
     gas, time = gas[:, kept], np.maximum(np.atleast_1d(np.asarray(elapsed, float)), 0)
-    risen = column.source_height + velocity_factor * np.outer(time, sizes.velocities[kept])
+    speeds = sizes.velocities[kept] - downflow * sizes.mean_speed * sizes.holdup.mean()
+    risen = column.source_height + velocity_factor * np.outer(time, np.maximum(speeds, 0))
     width = np.sqrt(np.square(sensor_width) + 2 * dispersion * time + 1e-24)[:, None]
     if upper is None or upper == lower:
         return _blurred(knots, gas, lower - risen, width) / column.relative_pressure(lower)

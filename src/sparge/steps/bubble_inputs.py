@@ -7,9 +7,11 @@ import numpy as np
 
 from sparge.core import Flag, InputError
 from sparge.core.uncertainty import Cause, relative
-from sparge.population_balance import Balance, Column, Inlet, Kernels, SizeGrid, correlations_for
+from sparge.population_balance import Balance, Column, Inlet, Kernels, SizeGrid
 from sparge.population_balance.classes import MeasuredClasses
+from sparge.population_balance.correlated import correlations_for
 from sparge.population_balance.parameters import MULTIPLIERS, solve_with, values_of
+from sparge.steps.bubble_checks import judge_classes
 from sparge.steps.budget import run_conditions
 from sparge.steps.inputs import Inputs
 
@@ -22,7 +24,6 @@ _WATER_VISCOSITIES = (0.75e-3, 1.35e-3)  # From 9 to 33 degC.
 _CALIBRATION_SD = 0.05
 _STATED_DIFFUSIVITY_SD, _USUAL_DIFFUSIVITY_SD = 0.05, 0.2
 _STATED_INLET_SD, _GUESSED_INLET_SD, _WIDTH_SD = 0.2, 0.7, 0.4
-_WORST_MISMATCH = 0.2
 
 
 @dataclass(frozen=True)
@@ -86,8 +87,8 @@ def _diffusivity(stated: float | None, viscosity: float) -> tuple[Cause, list[Fl
     if not stated and not _WATER_VISCOSITIES[0] <= viscosity <= _WATER_VISCOSITIES[1]:
         spread = float(np.hypot(spread, np.log(viscosity / 1e-3)))  # Stokes and Einstein's change.
         detail = (
-            f"kLa is for a diffusivity of {OXYGEN_IN_WATER:g} m2/s, that of oxygen in water at room "
-            f"temperature, but this liquid's viscosity is {1e3 * viscosity:.3g} mPa s."
+            f"kLa is for a diffusivity of {OXYGEN_IN_WATER:g} m2/s, that of oxygen in water at "
+            f"room temperature, but this liquid's viscosity is {1e3 * viscosity:.3g} mPa s."
         )
         flags.append(Flag("solute_assumed", detail, "Give `fluids.liquid.diffusivity`."))
     return relative("diffusivity", "diffusivity", spread), flags
@@ -108,8 +109,9 @@ def _grid(inputs: Inputs, inlet: Inlet) -> SizeGrid:
     largest = model["largest"] or max(0.1, max(inlet.diameters) * room / 2)
     if not smallest < inlet.sauter_diameter < largest:
         raise InputError(
-            f"The inlet's bubbles, of {1e3 * inlet.sauter_diameter:.3g} mm, lie outside the classes "
-            f"from {1e3 * smallest:.3g} to {1e3 * largest:.3g} mm. Widen `smallest` and `largest`."
+            f"The inlet's bubbles, of {1e3 * inlet.sauter_diameter:.3g} mm, lie outside the "
+            f"classes from {1e3 * smallest:.3g} to {1e3 * largest:.3g} mm. Widen `smallest` and "
+            "`largest`."
         )
     return SizeGrid.spanning(smallest, largest, model["classes_per_doubling"])
 
@@ -134,27 +136,6 @@ def _inlet(
     return source, inlet, [relative("inlet size", "inlet_diameter", min(spread, 1.0)), *causes]
 
 
-def _doubts(start: Start, record: "Dataset | None") -> list[Flag]:
-    """Whether the balance can bear out the classes that it starts from."""
-    if record is None or start.inlet_source != "disengagement" or not (classes := _classes(record)):
-        return []
-    reasons = []
-    mismatch = classes.speed_mismatch(solve_with(start.balance, start.values))
-    if mismatch > _WORST_MISMATCH:
-        reasons.append(
-            f"bubbles of the classes' diameters would rise at speeds {100 * mismatch:.0f} % from "
-            "the measured ones, rms"
-        )
-    if {"poor_fit", "early_loss"} & set(record.attrs["flags"].split()):
-        reasons.append("the classes themselves do not describe the record")
-    detail = (
-        f"The inlet's sizes are in doubt, because {' and '.join(reasons)}. They are taken as "
-        "uncertain by at least a factor of 2."
-    )
-    advice = "Measure a size, and give it as `inlet_diameter` or fit to it as `probe_sizes`."
-    return [Flag("sizes_unexplained", detail, advice)] if reasons else []
-
-
 def start_of(inputs: Inputs, record: "Dataset | None") -> Start:
     """The balance as the settings, the disengagement `record` and the holdup give it."""
     settings, model = inputs.settings, inputs.settings["models"]["population_balance"]
@@ -163,8 +144,8 @@ def start_of(inputs: Inputs, record: "Dataset | None") -> Start:
     source, inlet, causes = _inlet(inputs, record, column)
     solute, flags = _diffusivity(settings["fluids"]["liquid"]["diffusivity"], column.viscosity)
     causes += [holdup_cause, solute, *run_conditions(settings, "gas_velocity")[1]]
-    for name in MULTIPLIERS:
-        label = "breakage" if name == "breakage" else "coalescence"
+    for name in (*MULTIPLIERS, "eddies"):
+        label = {"breakage": "breakage", "eddies": "dissipation"}.get(name, "coalescence")
         causes.append(relative(label, name, model["kernel_uncertainty"]))
     kernels = Kernels(**{name: model[name] for name in (*MULTIPLIERS, "cross_section")})
     balance = Balance(column, inlet, kernels, _grid(inputs, inlet), model["scheme"])
@@ -179,6 +160,7 @@ def start_of(inputs: Inputs, record: "Dataset | None") -> Start:
         advice = "Give `inlet_diameter`, or a `disengagement` record whose classes have diameters."
         flags.append(Flag("inlet_assumed", detail, advice))
     start = Start(balance, values, causes, flags, source)
-    if doubts := _doubts(start, record):
-        return replace(start.distrusting_the_law(), flags=flags + doubts)
-    return start
+    if source != "disengagement" or record is None or not (classes := _classes(record)):
+        return start
+    doubts = judge_classes(classes, solve_with(balance, values), record.attrs["flags"].split())
+    return replace(start.distrusting_the_law(), flags=flags + doubts) if doubts else start

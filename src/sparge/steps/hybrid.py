@@ -8,9 +8,9 @@ import numpy as np
 
 from sparge.core import InputError
 from sparge.core.arrays import Floats
-from sparge.core.uncertainty import Cause, correlated, relative
+from sparge.core.uncertainty import correlated, relative
 from sparge.io.netcdf import Result
-from sparge.population_balance import Decay, HybridFit, ProbeSize, fit_hybrid
+from sparge.population_balance import DecayCurve, HybridFit, ProbeSize, fit_hybrid
 from sparge.steps.bubble_inputs import Start
 from sparge.steps.inputs import Inputs
 
@@ -28,7 +28,7 @@ _INPUTS = {
 }
 
 
-def _decays(record: "Dataset") -> list[Decay]:
+def _decays(record: "Dataset") -> list[DecayCurve]:
     if "clear_level" in record:
         raise InputError(
             "The hybrid fits planes or sections, not the falling surface. Drop "
@@ -38,7 +38,9 @@ def _decays(record: "Dataset") -> list[Decay]:
     per_plane = ("plane_lower", "plane_upper", "steady_holdup", "steady_holdup_sd", "decay_noise")
     shared = [float(record[name]) for name in ("noise_correlation_time", "sensor_width")]
     return [
-        Decay(elapsed[index], curve, *(float(record[name][index]) for name in per_plane), *shared)
+        DecayCurve(
+            elapsed[index], curve, *(float(record[name][index]) for name in per_plane), *shared
+        )
         for index, curve in enumerate(record.decay.transpose("plane", "time").values)
     ]
 
@@ -56,24 +58,29 @@ def fitted(inputs: Inputs, record: "Dataset", start: Start) -> HybridFit:
         probes=probes,
         gas_velocity_sd=inputs.settings["uncertainty"]["gas_velocity"],
         velocity_factor=model["velocity_factor"],
+        downflow=record.attrs["downflow_corrected"] == "yes",
     )
 
 
 def after_fit(start: Start, fit: HybridFit) -> Start:
     """What was fitted takes the fit's values and covariance; the rest stays as uncertain as it was.
 
-    A calibration error that all the sensors share is hidden from the fit, so it stays too.
+    The fitted values follow the errors of that rest. A calibration error that all the sensors
+    share is hidden from the fit, so it stays too.
     """
     values, causes = dict(fit.values), []
     # The causes are logarithmic, and the offset may have either sign, so its exponential is used.
     values["offset_exponential"] = float(np.exp(values.pop("velocity_offset")))
     keys = {n.replace("velocity_offset", "offset_exponential"): _INPUTS[n] for n in fit.names}
-    kept: list[Cause] = [cause for cause in start.causes if not set(cause.shifts) & set(fit.names)]
-    for cause in kept:
-        is_holdup = "holdup" in cause.shifts
-        causes.append(
-            relative("holdup", "inlet_holdup", cause.shifts["holdup"]) if is_holdup else cause
-        )
+    for cause in start.causes:
+        ((name, by),) = cause.shifts.items()
+        if name == "holdup":
+            causes.append(relative("holdup", "inlet_holdup", by))
+        elif name in fit.sensitivities:
+            following = dict(zip(keys, (by * fit.sensitivities[name]).tolist(), strict=True))
+            causes.append(replace(cause, shifts={name: by} | following))
+        elif name not in fit.names:
+            causes.append(cause)
     causes += correlated(keys, fit.covariance, logarithmic=True)
     flags = start.flags
     if "inlet_diameter" in fit.names:

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparge.core import Flag
 from sparge.core.uncertainty import Budget, propagate, relative
 from sparge.io.netcdf import Result
-from sparge.population_balance import SizeProfile, correlations_for
+from sparge.population_balance import SizeProfile
 from sparge.population_balance.balance import conditions_of
-from sparge.population_balance.correlated import adetunji_kla
+from sparge.population_balance.correlated import adetunji_kla, correlations_for
 from sparge.population_balance.parameters import MULTIPLIERS, solve_with
+from sparge.steps.bubble_checks import judge_holdups, judge_tubes
 from sparge.steps.bubble_inputs import Start, start_of
 from sparge.steps.budget import add_prediction, add_ranking
 from sparge.steps.hybrid import add_fit, after_fit, fitted
@@ -22,6 +22,10 @@ from sparge.steps.inputs import Inputs
 _PENETRATION_SD = 0.25
 _HEADLINES = ("mean_sauter_diameter", "mean_interfacial_area", "mean_kla")
 _DIMENSIONS = ("", "z", "z diameter")
+_COMMENT = (
+    "q_sd holds the uncertainty of the kernels, of the velocity law and of penetration theory, as "
+    "well as that of the measurements. Read a large one as a factor, 1 + q_sd / q, either way."
+)
 
 
 def _solve(start: Start, values: Mapping[str, float]) -> SizeProfile:
@@ -78,13 +82,6 @@ def _add_correlations(result: Result, sizes: SizeProfile) -> None:
     result.add("mixing_intensity", found["correlated_mixing_time"].value * sizes.kla.mean())
 
 
-def _unmodelled(inputs: Inputs) -> list[Flag]:
-    if not inputs.settings["column"]["tubes"]:
-        return []
-    detail = "The kernels are those of an open column, and the tubes are left out."
-    return [Flag("kernels_without_tubes", detail, "Fit `turbulence` and `breakage` to a size.")]
-
-
 def compute(inputs: Inputs) -> Result:
     result = Result("Population balance of bubble sizes")
     record = inputs.result("disengagement") if "disengagement" in inputs.job.upstream else None
@@ -94,7 +91,7 @@ def compute(inputs: Inputs) -> Result:
         add_fit(result, fit, list(record.plane_name.values))
         start = after_fit(start, fit) if fit.explains else start.distrusting_the_law()
     sizes, budget = _solve(start, start.values), _budget(start)
-    result.notes["inlet_source"] = start.inlet_source
+    result.notes.update(inlet_source=start.inlet_source, comment=_COMMENT)
     result.axis("z", sizes.z)
     result.axis("diameter", sizes.diameters)
     for name, value in budget.values.items():
@@ -105,5 +102,5 @@ def compute(inputs: Inputs) -> Result:
     result.add("flux_drift", sizes.flux_drift)
     result.add("end_class_share", sizes.end_share)
     _add_correlations(result, sizes)
-    result.flag([*start.flags, *sizes.flags, *_unmodelled(inputs)])
+    result.flag([*start.flags, *sizes.flags, *judge_tubes(inputs), *judge_holdups(sizes, record)])
     return result

@@ -79,7 +79,9 @@ class PopulationBalance(Section):
         None, description="Relative, of a stated `inlet_diameter`; by default 0.2."
     )
     kernel_uncertainty: Spread = Field(
-        0.7, description="Of the logarithm of each multiplier that is not fitted: a factor of 2."
+        0.7,
+        description="Of the logarithm of the dissipation, and of each multiplier that is not "
+        "fitted: a factor of 2.",
     )
     velocity_law_uncertainty: Spread = Field(
         0.4, description="Of the logarithm of a diameter that is read from a rise velocity."
@@ -95,6 +97,11 @@ class PopulationBalance(Section):
             raise ValueError("a fit finds the offset itself. Drop `velocity_offset`")
         if self.inlet_uncertainty is not None and not self.inlet_diameter:
             raise ValueError("`inlet_uncertainty` is that of a stated `inlet_diameter`. Give one")
+        if self.inlet_uncertainty is not None and "inlet_diameter" in self.fit:
+            raise ValueError(
+                "a fitted `inlet_diameter` has a wide prior. Drop `inlet_uncertainty`, or give the "
+                "measured size in `probe_sizes`"
+            )
         for name in self.fit:
             if getattr(self, name) == 0:
                 raise ValueError(f"to fit `{name}`, give it a start above zero")

@@ -19,6 +19,7 @@ _INLETS = {
     "settings": "as stated",
     "disengagement": "from the classes of the disengagement",
     "correlation": "from Akita and Yoshida's correlation, for want of a measurement",
+    "fit": "as log-normal, with a fitted mean",
 }
 _PARAMETERS = {
     "inlet_diameter": "the inlet's diameter",
@@ -111,6 +112,7 @@ def population_balance(ran: StageSummary) -> Prose:
     )
     yield from propagated(ran)
     yield say(
-        "The logarithm of each kernel that was not fitted had a standard uncertainty of {}.",
+        "The logarithms of the dissipation and of each kernel that was not fitted had a standard "
+        "uncertainty of {}.",
         own["kernel_uncertainty"],
     )
