@@ -8,11 +8,12 @@ from sparge.conductivity.dispersion import (
     peclet_from_variance,
 )
 from sparge.conductivity.filtering import FilteredRecord, filter_record
+from sparge.conductivity.measurement import ResidenceTimes
 from sparge.conductivity.pairs import ProbePair, compare_probes
 from sparge.conductivity.passages import fit_column, fit_models, fit_transfer
 from sparge.conductivity.plateau import analyse_plateau, fit_batch, step_times
 from sparge.conductivity.ranking import ModelFit
-from sparge.conductivity.residence import ResidenceTimes, analyse_pulse
+from sparge.conductivity.residence import analyse_pulse
 
 __all__ = [
     "FilteredRecord",

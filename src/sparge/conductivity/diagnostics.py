@@ -132,6 +132,18 @@ def long_tail_flag(share: float) -> Flag:
     )
 
 
+def slow_tail_flag(without: float, including: float, *, counted: bool) -> Flag:
+    """For a low, slow tail that takes the mean time (s) from `without` to `including`."""
+    return Flag(
+        "slow_tail",
+        f"A low tail outlasts the pulse. As tracer it gives a mean time of {including:.4g} s, and "
+        f"as a moving baseline {without:.4g} s. It was taken as "
+        f"{'tracer' if counted else 'baseline'}, and the uncertainties allow for the doubt.",
+        "Look for a dead zone. To tell the two apart, repeat the test, log the `temperature`, or "
+        "record a longer baseline on both sides.",
+    )
+
+
 def unresolved_flag() -> Flag:
     """For a pulse with too few samples on it."""
     return Flag(

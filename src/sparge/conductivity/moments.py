@@ -72,8 +72,7 @@ def pulse_moments(
     # Where the whole tail and its last part lead to different ends, it is not one exponential.
     other = whole(end) * _beyond(end, whole.decay_time)
     sd = np.hypot(sd, 0.5 * to_central @ (other - last * unit))
-    # Richardson's estimate of the trapezoids' own error, from every other point.
-    sd = np.hypot(sd, to_central @ kernel @ (rise * (-1.0) ** np.arange(time.size)) / 3)
+    sd = np.hypot(sd, _trapezoid_error(to_central @ kernel, time, rise, baseline.white_density))
     # A drift may as well have come at once as evenly: allow half of the correction.
     sd = np.hypot(sd, 0.5 * to_central @ kernel @ (baseline(time) - baseline.level))
     values = np.array([area, mean, second / area - mean**2])
@@ -97,6 +96,13 @@ def plain_moments(time: Floats, rise: Floats, baseline: Baseline) -> Moments:
     values = central(rise)
     sd = np.abs(central(rise + baseline(time) - baseline.level) - values) / 2
     return Moments(values, sd, np.zeros((3, time.size)), 0.0, float(time[-1]))
+
+
+def _trapezoid_error(kernel: Floats, time: Floats, rise: Floats, density: float) -> Floats:
+    """Richardson's estimate from every other point, less the noise, which is counted already."""
+    rows = kernel * (-1.0) ** np.arange(time.size) / 3
+    noise = np.array([spread(row, time, density) for row in rows])
+    return np.sqrt(np.maximum((rows @ rise) ** 2 - (2 * noise) ** 2, 0))
 
 
 def _beyond(end: Floats, decay_time: float) -> Floats:

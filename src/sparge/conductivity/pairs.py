@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.fft import irfft, next_fast_len, rfft
 
-from sparge.conductivity.residence import ResidenceTimes
+from sparge.conductivity.measurement import ResidenceTimes
 from sparge.conductivity.series import checked_series
 from sparge.core.errors import InputError, require_positive
 from sparge.core.flags import Flag

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from sparge.conductivity.bootstrap import Cells, cell_edges, cell_means
 from sparge.conductivity.deconvolution import deconvolve
+from sparge.conductivity.measurement import ResidenceTimes
 from sparge.conductivity.ranking import ModelFit, fit_vessel, rank_models
-from sparge.conductivity.residence import ResidenceTimes
 from sparge.conductivity.vessels import CLOSED, OPEN, backflow_cells
 from sparge.core.arrays import Floats
 from sparge.core.errors import InputError

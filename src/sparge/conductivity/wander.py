@@ -2,14 +2,15 @@
 
 The baseline is either steady or a Gaussian process: a straight drift, a random walk or a smooth
 wander, of any size. Each is weighted by its likelihood in the quiet stretches and the low tail, so
-a movement that those are too short to rule out still counts. The tail's own shape is as uncertain.
+a movement that those are too short to rule out still counts. A tail that outlasts its exponential,
+as from a dead zone, looks like a baseline that rose and fell, so it is weighed as a rival.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import ndtr, softmax
+from scipy.special import expit, logsumexp, ndtr, softmax
 
 from sparge.conductivity.series import trapezoid_weights
 from sparge.conductivity.tail import Baseline, fit_decay
@@ -21,13 +22,24 @@ _STEADY = 0.5  # the chance of a steady baseline, beforehand
 _SIZES = np.geomspace(1e-4, 0.1, 13)  # of a movement, over the peak's height; all as likely
 _MEMORIES = (1 / 30, 1 / 10, 1 / 3)  # of a smooth wander, over the record's length
 _LOW = 0.2  # of the peak's height: the tail below this also shows the baseline
-# How far a plain tail, and any other, may leave its exponential: in that times 1, t and t², with t
-# in decay times, and in an exponential that is `_SLOWER`, as from a dead zone.
-_TAIL_SIZES = ((0.3, 0.2, 0.08, 0.0), (1.0, 1.0, 0.3, 0.3))
-_SLOWER = 4
+# How far a tail may leave its exponential: in that times 1, t and t², with t in decay times.
+_TAIL_SIZES = np.array([0.5, 0.4, 0.12])
+_SLOW_ODDS, _SLOW_HEIGHT = 0.25, 0.04  # of a slow tail, beforehand; its usual share of the peak
+_SLOWER = np.geomspace(2, 23, 8)  # its decay time over the main one
+_SLOW_CLEAR = 3.0  # standard errors by which it must show
+_SLOW_FROM = 3.0  # decay times into the tail, by which it has taken over
+_CREDIBLE = 0.02
 _TAIL_MISFIT, _LEAST_NOISE = 2e-3, 1e-5  # in any one cell: of the tail's height; of the peak's
 _NEGLIGIBLE = 2e-3  # of the peak's height
 _REACH = 1.96
+
+
+@dataclass(frozen=True)
+class SlowTail:
+    """The `chance` that a slower tail follows the first exponential, and takes over by `start`."""
+
+    chance: float
+    start: float
 
 
 @dataclass(frozen=True)
@@ -36,6 +48,7 @@ class Wander:
 
     Each has a `chance`, a `mean` error, and an `excess` of covariance over a steady baseline's.
     `cell` is that of each point, and `gain` the factor by which the error grows on the pulse.
+    All suppose an exponential tail, and `slow_tail` is their rival, if it is credible.
     """
 
     cell: Integers
@@ -43,22 +56,23 @@ class Wander:
     chance: Floats
     mean: Floats
     excess: Floats
+    slow_tail: SlowTail | None
     flags: tuple[Flag, ...]
 
     def widen(self, sd: Floats, influence: Floats) -> Floats:
-        """Uncertainties that allow for the wander, for estimates with these rows of `influence`.
-
-        The error is a mixture with long tails, so its 95 % interval is found, and divided by 1.96.
-        """
+        """Uncertainties that allow for the wander, for estimates with these rows of `influence`."""
         rows = np.array([np.bincount(self.cell, row * self.gain) for row in influence])
         added = np.einsum("qi,hij,qj->qh", rows, self.excess, rows)
         scales = np.sqrt(sd[:, None] ** 2 + np.maximum(added, 0))
         each = zip(rows @ self.mean.T, scales, strict=True)
-        return np.array([_half_width(self.chance, *parts) for parts in each]) / _REACH
+        return np.array([mixture_sd(self.chance, *parts) for parts in each])
 
 
-def _half_width(chance: Floats, mean: Floats, sd: Floats) -> float:
-    """That of the interval about zero which holds 95 % of a mixture of normal distributions."""
+def mixture_sd(chance: Floats, mean: Floats, sd: Floats) -> float:
+    """The uncertainty for an error that is a mixture of normal distributions.
+
+    That has long tails, so this is the bound on 95 % of the errors' sizes, divided by 1.96.
+    """
     top = float(np.max(np.abs(mean) + 3 * sd))
     if not 0 < top < np.inf:
         return top
@@ -67,7 +81,7 @@ def _half_width(chance: Floats, mean: Floats, sd: Floats) -> float:
     def lacking(half: float) -> float:
         return float(chance @ (ndtr((half - mean) / sd) - ndtr((-half - mean) / sd)) - 0.95)
 
-    return top * float(brentq(lacking, 0, 1))
+    return top * float(brentq(lacking, 0, 1)) / _REACH
 
 
 def _cells(time: Floats, quiet: Booleans, low: Booleans) -> Integers:
@@ -90,20 +104,35 @@ def _covariances(place: Floats) -> Floats:
     return np.concatenate([np.zeros((1, *apart.shape)), scaled])
 
 
-def _condition(
-    prior: Floats, seen: Booleans, values: Floats, others: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """The chance, mean and covariance of each (kind of tail, baseline), given the `values` `seen`.
+def _slow_evidence(white: Floats, shapes: Floats) -> Floats:
+    """The log Bayes factor of each baseline for a slow tail of any of the `shapes`.
 
-    `others` is the covariance of all that those hold besides the baseline, for each kind of tail.
+    `white` (baseline, cell) and `shapes` (baseline, cell, shape) are whitened. The tail's height is
+    half-normal beforehand. One that does not stand clear could not be measured, and is left out.
+    """
+    precision = np.sum(shapes**2, axis=1) + _SLOW_HEIGHT**-2
+    score = np.einsum("hc,hcs->hs", white, shapes) / np.sqrt(precision)
+    logs = score**2 / 2 + np.log(2 / _SLOW_HEIGHT / np.sqrt(precision) / _SLOWER.size)
+    return logsumexp(np.where(score > _SLOW_CLEAR, logs, -np.inf), axis=1)
+
+
+def _condition(
+    prior: Floats, seen: Booleans, values: Floats, others: Floats, slow: Floats
+) -> tuple[Floats, Floats, Floats, float]:
+    """Each baseline's chance, mean and covariance, given the `values` in the cells `seen`.
+
+    `others` is the covariance of all that those hold besides the baseline. The last result is the
+    chance that they also hold one of the `slow` tails (cell, shape).
     """
     cross = prior[:, seen]
-    root = np.linalg.cholesky(cross[:, :, seen] + others[:, None])
-    solved = np.linalg.solve(root, np.insert(cross, 0, values, axis=2))
-    white, gain = solved[..., 0], solved[..., 1:]
-    logs = -np.sum(white**2, axis=2) / 2 - np.log(np.diagonal(root, axis1=2, axis2=3)).sum(axis=2)
-    logs[:, 0] += np.log((len(prior) - 1) * _STEADY / (1 - _STEADY))
-    return softmax(logs), np.einsum("khs,khsc->khc", white, gain), prior - gain.mT @ gain
+    root = np.linalg.cholesky(cross[:, :, seen] + others)
+    whiten = np.linalg.inv(root)
+    white, gain = whiten @ values, whiten @ cross
+    logs = -np.sum(white**2, axis=1) / 2 - np.log(np.diagonal(root, axis1=1, axis2=2)).sum(axis=1)
+    logs[0] += np.log((len(prior) - 1) * _STEADY / (1 - _STEADY))
+    evidence = logsumexp(logs + _slow_evidence(white, whiten @ slow)) - logsumexp(logs)
+    mean, covariance = np.einsum("hs,hsc->hc", white, gain), prior - gain.mT @ gain
+    return softmax(logs), mean, covariance, float(expit(evidence + np.log(_SLOW_ODDS)))
 
 
 def find_wander(
@@ -130,24 +159,27 @@ def find_wander(
     def means(values: Floats) -> Floats:
         return np.bincount(cell, weights * values) / lengths
 
-    seen, subtracted = means(1.0 * (quiet | low)) > 0.5, means(baseline(time) - baseline.level)
+    seen, subtracted = (
+        means(np.where(quiet | low, 1, 0)) > 0.5,
+        means(baseline(time) - baseline.level),
+    )
     since = np.maximum(time - time[low.argmax()], 0) / decay.decay_time
-    departures = [*(height * since**power for power in range(3)), _LOW * np.exp(-since / _SLOWER)]
-    shapes = np.array([means(low * each) for each in departures])[:, seen]
+    shapes = np.array([means(low * height * since**power) for power in range(3)])[:, seen]
+    # A tail that does not fade within the record cannot be told from a drift.
+    slow = np.array([means(low * np.exp(-since / n)) * (n < since[-1] / 2) for n in _SLOWER])
     noise = (baseline.white_density or baseline.calm_density) / lengths[seen]
     # A steady reading may rest on either of a converter's levels.
     noise += resolution**2 / 12 + _LEAST_NOISE**2 + (_TAIL_MISFIT * shapes[0]) ** 2
+    others = np.diag(noise) + shapes.T * _TAIL_SIZES**2 @ shapes
     prior = _covariances(means(time - time[0]) / np.ptp(time)) + _SIZES[-1] ** 2  # and any level
     values = (means(rise) + subtracted)[seen] - shapes[0]
-    tails = np.einsum("si,ks,sj->kij", shapes, np.square(_TAIL_SIZES), shapes)
-    chance, mean, covariance = _condition(prior, seen, values, np.diag(noise) + tails)
-    course = np.einsum("kh,khc->c", chance, mean)
-    steady = float(chance[:, 0].sum())
-    flags = _flags(steady, float(np.cov(course, aweights=lengths, ddof=0)) ** 0.5)
+    chance, mean, covariance, rival = _condition(prior, seen, values, others, slow.T[seen])
+    flags = _flags(chance[0], float(np.cov(chance @ mean, aweights=lengths, ddof=0)) ** 0.5)
     # While a steady baseline is credible, the error in its level is noise, and counted already.
-    mean -= subtracted if baseline.slope else min(steady / _STEADY, 1) * mean[:, :1]
-    covariance -= covariance[:, :1].copy()
-    return Wander(cell, gain, chance.ravel(), np.vstack(mean), np.vstack(covariance), flags)
+    mean -= subtracted if baseline.slope else min(chance[0] / _STEADY, 1) * mean[0]
+    start = decay.start + _SLOW_FROM * decay.decay_time
+    slow_tail = SlowTail(rival, start) if rival > _CREDIBLE else None
+    return Wander(cell, gain, chance, mean, covariance - covariance[0], slow_tail, flags)
 
 
 def _flags(steady: float, size: float) -> tuple[Flag, ...]:
