@@ -63,7 +63,9 @@ def liquid_mixing(data: Dataset) -> Figure:
         for index, probe in enumerate(data.probe.values):
             banded(response, data.time, data.isel(probe=index), name, label=f"probe {probe}")
     if is_flowing:
-        banded(response, data.time, data, "exit_age", color="black", linestyle="--", label="outflow")
+        banded(
+            response, data.time, data, "exit_age", color="black", linestyle="--", label="outflow"
+        )
         response.set(xlim=(0, _end_of_tail(data)), ylim=(0, None))
     else:
         response.set_ylim(0, 3)  # A probe at the injection starts far higher.
