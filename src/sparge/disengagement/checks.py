@@ -90,8 +90,8 @@ def judge_record(decay: Decay, losses: Floats, rms: Floats, noise: Floats) -> It
             "Check `shutoff_time` and the sensor's drift. If the circulation is dying away, trust "
             "the late front, and not the fast classes or their sizes.",
         )
-    missed, scatter = _shares(decay, rms, noise)
-    if missed > max(_MOST_MISFIT, 1.8 * scatter):
+    # Each sensor is judged by its own noise, so that a noisy one excuses no other.
+    if np.mean((rms / np.maximum(_MOST_MISFIT * start, 1.8 * noise)) ** 2) > 1:
         yield poor_fit(decay, rms, noise)
     if (decay.end > np.maximum(0.1 * start, 2 * noise)).all():
         yield Flag(

@@ -1,11 +1,11 @@
 """The mixing model's E(t) against that of each probe."""
 
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sparge.comparison import compare_tracer
+from sparge.core.arrays import Floats
 from sparge.io.netcdf import Result
 from sparge.steps.budget import add_banded, stored_bands
 from sparge.steps.inputs import Inputs
@@ -41,7 +41,10 @@ def compute(inputs: Inputs) -> Result:
     result.axis("time", measured.time.values)
     result.labels("probe", names)
     result.add("measured_exit_age", measured.exit_age.values, "probe time")
-    resample = partial(np.interp, measured.time.values, model.time.values, right=0.0)
+
+    def resample(values: Floats) -> Floats:
+        return np.asarray(np.interp(measured.time.values, model.time.values, values, right=0.0))
+
     bands = zip(*(stored_bands(each, "exit_age", resample) for each in predictions), strict=True)
     add_banded(result, "model_exit_age", [each.model for each in compared], "probe time", *bands)
     result.add("exit_age_difference", [each.difference for each in compared], "probe")
