@@ -24,9 +24,10 @@ _USAGE_ERROR = 2
 def _show_results(outcome: Outcome) -> None:
     for run in outcome.runs[:_MOST_RUNS]:
         say(f"{run.name} ({run.origin} data)", "bold")
+        width = max(map(len, run.key_results), default=0) + 2
         for heading, estimates in run.key_results.items():
             each = (f"{e.shown} ({e.subject})" if e.label else e.shown for e in estimates)
-            say(f"  {heading:<29}{list_some(list(each), 4)}")
+            say(f"  {heading:<{width}}{list_some(list(each), 4)}")
     if len(outcome.runs) > _MOST_RUNS:
         say(f"... and {counted(len(outcome.runs) - _MOST_RUNS, 'more run')}, in the report.")
     for name, raised in outcome.warnings.items():
