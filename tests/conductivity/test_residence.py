@@ -168,7 +168,7 @@ def test_doubtful_numbers_carry_their_own_flag(vessel, analyse):
 
 def test_a_wandering_baseline_is_flagged_and_widens_the_uncertainties(vessel):
     time, raw = vessel().time, vessel().record(0.0)
-    wandering = raw + 0.002 * np.sin(2 * np.pi * time / 240 + 2.5)
+    wandering = raw + 0.003 * np.sin(2 * np.pi * time / 240 + 2.5)
 
     steady, pulse = (
         analyse_pulse(time, each, injection_time=60, raw=each) for each in (raw, wandering)

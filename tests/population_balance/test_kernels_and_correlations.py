@@ -151,7 +151,9 @@ def test_the_routes_to_area_and_kla_give_the_printed_values(figure):
     ]
 
     printed = [30.57, 0.0124, 0.00857]
-    check = "Area from the correlated d32 (1/m); kLa by the thesis's route, and by 0.42 U^0.82 (1/s)"
+    check = (
+        "Area from the correlated d32 (1/m); kLa by the thesis's route, and by 0.42 U^0.82 (1/s)"
+    )
     figure(TOPIC, check, data="published (Adetunji 2016)", reference=printed, found=found, digits=4)
     assert (np.abs(np.divide(found, printed) - 1) < [0.005, 0.03, 0.01]).all()
 

@@ -15,7 +15,7 @@ SMALL, LARGE = 0.24154, 0.40417  # m/s by the wave law, for 4 and 32 mm
 
 
 def marched(diameters, shares):
-    return Balance(COLUMN, Inlet(diameters, shares, width=0.02), INERT).march(0.04)
+    return Balance(COLUMN, Inlet(diameters, shares, width=0.002), INERT).march(0.04)
 
 
 def test_two_sizes_leave_as_two_blurred_steps():
@@ -66,12 +66,16 @@ def test_the_decay_is_close_to_that_of_parcels_which_go_on_merging(swarm, inlet,
     truth = swarm(inlet)
     sizes, time = Balance(truth.column, Inlet([inlet])).solve(), 0.025 * np.arange(281)
 
-    found = [predict_decay(sizes, time, z, sensor_width=0.05) for z in (0.37, 0.67, 0.93, 1.24)]
+    def worst(renewal):
+        rings = (0.37, 0.67, 0.93, 1.24)
+        found = [predict_decay(sizes, time, z, sensor_width=0.05, renewal=renewal) for z in rings]
+        return (np.sqrt(np.mean((found - truth.curves) ** 2, axis=1)) / truth.steady).max()
 
-    worst = (np.sqrt(np.mean((found - truth.curves) ** 2, axis=1)) / truth.steady).max()
-    check = "Decay against those parcels: rms % of the holdup, at the worst of four rings"
-    figure("Population balance", check, data="simulated", found=100 * worst, digits=2)
-    assert worst < 0.02  # The hybrid allows so much for the model's error.
+    check = "Decay against those parcels, worst ring, rms % of holdup: `renewal` of 0 and of 1"
+    found = [100 * worst(0), 100 * worst(1)]
+    figure("Population balance", check, data="simulated", found=found, digits=2)
+    assert worst(1) < 0.02  # The hybrid allows so much for the model's error.
+    assert worst(1) < worst(0.5) < worst(0)
 
 
 @pytest.mark.parametrize(
@@ -80,6 +84,7 @@ def test_the_decay_is_close_to_that_of_parcels_which_go_on_merging(swarm, inlet,
         ((1.0, 0.5), {}, "lower, then upper"),
         ((90.0,), {}, "above the surface"),
         ((0.9,), {"dispersion": -1e-3}, "dispersion"),
+        ((0.9,), {"renewal": 2}, "between 0 and 1"),
         ((0.9,), {"velocity_factor": 0}, "velocity.factor"),
     ],
 )

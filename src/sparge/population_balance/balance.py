@@ -68,6 +68,8 @@ class Balance:
     def march(self, inlet_holdup: float, offset: float = 0.0) -> "SizeProfile":
         """The sizes that follow from a holdup at the inlet, with `offset` added to every speed."""
         require_positive(inlet_holdup=inlet_holdup)
+        if inlet_holdup >= 1:
+            raise InputError(f"The inlet's holdup is {inlet_holdup:g}. Give it as a fraction.")
         terms = self.terms._replace(velocities=self.terms.velocities + offset)
         if not terms.velocities.min() > 0:
             raise InputError(f"With a velocity offset of {offset:g} m/s some bubbles do not rise.")
@@ -81,11 +83,17 @@ class Balance:
         """
         from scipy.optimize import root
 
-        column = self.column
+        column, (smallest, largest) = self.column, self.grid.diameters[[0, -1]]
+        if not smallest / 10 < (size := self.inlet.sauter_diameter) < largest * 10:
+            raise InputError(
+                f"The inlet's bubbles, of {size:.3g} m, lie far outside the classes, which run "
+                f"from {smallest:.3g} to {largest:.3g} m. Give diameters in metres."
+            )
 
         def marched(values: Floats) -> SizeProfile:
             speed = max(values[1], self.least_offset) if offset is None else offset
-            return self.march(column.holdup * float(np.exp(np.clip(values[0], -3, 3))), speed)
+            at_inlet = column.holdup * float(np.exp(np.clip(values[0], -3, 3)))
+            return self.march(min(at_inlet, 0.99), speed)
 
         def gaps(values: Floats) -> list[float]:
             sizes = marched(values)
@@ -150,6 +158,7 @@ class SizeProfile:
 
     def sauter_diameter_at(self, z: ArrayLike) -> Floats:
         """At any heights from the inlet to the surface."""
+        self.balance.column.require_inside(z)
         along = np.asarray(z, float) - self.balance.column.source_height
         sizes = sauter_mean(self.diameters, self.numbers)
         return np.asarray(np.interp(along, self.balance.distances, sizes))

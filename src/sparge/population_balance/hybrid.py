@@ -119,8 +119,9 @@ def fit_hybrid(
     """Fit the parameters named in `fit`, about their values in `balance`, to all the data at once.
 
     The inlet is taken as one log-normal group. The holdup at the inlet, the offset of all
-    velocities, their relative spread at one size and a dispersion coefficient are always fitted
-    too: each can mimic a change of size, so fixing one would give false confidence.
+    velocities, their relative spread at one size, a dispersion coefficient and the odds of the
+    `renewal` are always fitted too: each can mimic a change of size, so fixing one would give
+    false confidence.
     `gas_velocity_sd` is relative. `velocity_factor` and `downflow` are those of `predict_decay`.
     """
     column, inlet = balance.column, balance.inlet
@@ -164,18 +165,7 @@ def _check(objective: Objective, fit: Sequence[str]) -> None:
             raise InputError(f"'{name}' cannot be fitted. Choose from {', '.join(FITTABLE)}.")
         if not objective.centre[name] > 0:
             raise InputError(f"To fit `{name}`, give it a start above zero.")
-    for each in objective.blocks:
-        if each.decay.upper > column.height:
-            raise InputError(
-                f"The sensor at {each.decay.upper:g} m is above the surface, at {column.height:g} "
-                "m. Check its height and `column.height`."
-            )
-    for probe in objective.probes:
-        if not column.source_height <= probe.height <= column.height:
-            raise InputError(
-                f"The probe at {probe.height:g} m is outside the dispersion, which runs from "
-                f"{column.source_height:g} to {column.height:g} m."
-            )
+    column.require_inside([probe.height for probe in objective.probes])
 
 
 def _cost(fit: Fit) -> float:

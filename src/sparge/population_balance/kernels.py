@@ -48,6 +48,8 @@ class Column:
         require_positive(
             **{k: v for k, v in vars(self).items() if v is not None and k not in may_be_zero}
         )
+        if not np.isfinite(self.liquid_velocity):
+            raise InputError("The liquid velocity must be a number.")
         if self.holdup >= 0.7:
             raise InputError(
                 f"A holdup of {self.holdup:g} is a foam, not a swarm of bubbles. Give the holdup "
@@ -73,6 +75,15 @@ class Column:
     def relative_pressure(self, z: ArrayLike) -> Floats:
         """Pressure at the heights `z`, over that at the surface."""
         return 1 + self.compression * (self.height - np.asarray(z, float))
+
+    def require_inside(self, z: ArrayLike) -> None:
+        """Refuse heights at which there are no bubbles."""
+        for height in np.ravel(z):
+            if not self.source_height - 1e-9 <= height <= self.height + 1e-9:
+                raise InputError(
+                    f"A height of {height:g} m is outside the dispersion, which runs from "
+                    f"{self.source_height:g} to {self.height:g} m."
+                )
 
     def rise_velocity(self, diameter: ArrayLike) -> Floats:
         """The wave law, ``sqrt(2.14 sigma / (rho d) + 0.505 g d)``."""

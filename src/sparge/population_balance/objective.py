@@ -24,8 +24,9 @@ PRIOR_SD = {
     "velocity_offset": 0.1,
     "dispersion": 2.0,
     "velocity_spread": 1.0,
+    "renewal_odds": 1.5,
 }
-ALWAYS_FITTED = ("inlet_holdup", "velocity_offset", "dispersion", "velocity_spread")
+ALWAYS_FITTED = ("inlet_holdup", "velocity_offset", "dispersion", "velocity_spread", "renewal_odds")
 _DISPERSION, _VELOCITY_SPREAD = 1e-3, 0.04
 _REACH = 4.0  # The search ends so many prior deviations out.
 _STEP = 1e-4
@@ -65,6 +66,7 @@ class Objective:
             "velocity_offset": max(column.liquid_velocity, self.balance.least_offset / 2),
             "dispersion": _DISPERSION,
             "velocity_spread": _VELOCITY_SPREAD,
+            "renewal_odds": 1.0,
         }
 
     @cached_property
@@ -115,6 +117,8 @@ class Objective:
         lower, upper = np.full(start.size, -_REACH), np.full(start.size, _REACH)
         offset = self.names.index("velocity_offset")
         slowest = self.balance.least_offset - self.centre["velocity_offset"]
+        most = np.log(0.9 / self.centre["inlet_holdup"]) / PRIOR_SD["inlet_holdup"]
+        upper[self.names.index("inlet_holdup")] = min(most, _REACH)
         lower[offset], upper[offset] = slowest / self.scales[offset], np.inf
         return fit_least_squares(self.residuals, start, lower=lower, upper=upper, jacobian=jacobian)
 

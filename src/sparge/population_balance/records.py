@@ -14,7 +14,7 @@ from sparge.population_balance.transport import predict_decay
 
 _BLOCKS = 70
 _USUAL_VELOCITY = 0.25
-# The transport model leaves out what merges and breaks after the shut-off. Without an allowance
+# The transport model is rough on what merges and breaks after the shut-off. Without an allowance
 # for that, a quiet record would pin down what it cannot know. It shifts a front by a share of its
 # passage time, and bends it by a share of the steady holdup.
 _TIMING_SD = _MODEL_ERROR = 0.02
@@ -115,6 +115,7 @@ class Blocks:
             dispersion=values["dispersion"],
             velocity_factor=values["velocity_factor"],
             downflow=downflow,
+            renewal=values["renewal_odds"] / (1 + values["renewal_odds"]),
         )
 
     def residuals(self, predicted: Floats) -> Floats:

@@ -32,12 +32,13 @@ def discretise(
     share of the volume in daughters below each fraction of the mother's volume.
 
     Sharing a newborn between two pivots is linear in its volume, so the fixed-pivot scheme is
-    the cell average over bins that run from one pivot to the next.
+    the cell average over bins that run from one pivot to the next. The cell average's own bins
+    end midway between the pivots' logarithms.
     """
     if scheme not in ("fixed_pivot", "cell_average"):
         raise InputError(f"The scheme is fixed_pivot or cell_average, not {scheme!r}.")
     x, classes = grid.volumes, np.arange(grid.count)
-    start = 1.0 if scheme == "fixed_pivot" else (1 + 1 / grid.ratio) / 2  # of a bin, over its pivot
+    start = 1.0 if scheme == "fixed_pivot" else grid.ratio**-0.5  # of a bin, over its pivot
     # On a geometric grid, how far a merger moves up depends only on the gap between the partners.
     smaller = grid.ratio**-classes
     jump = np.floor(np.log2((1 + smaller) / start) * grid.per_doubling + 1e-12).astype(np.int64)
@@ -72,8 +73,11 @@ def march(terms: Terms, inlet: Floats, z: Floats) -> Floats:
     work[0] = flux
     if not advance(terms, heights, floor, TOLERANCE, _MOST_EXPLICIT_STEPS, work, states):
         states = _stiff_march(terms, flux, heights, floor)
-    # An empty class comes out within the solver's tolerance of zero, on either side.
-    return np.maximum(states, 0) / np.outer(1 - terms.decompression * heights, terms.velocities)
+    # An empty class comes out within the solver's tolerance of zero, on either side. Raising it
+    # to zero must add no gas.
+    kept = np.maximum(states, 0)
+    kept *= (states @ terms.volumes / (kept @ terms.volumes))[:, None]
+    return kept / np.outer(1 - terms.decompression * heights, terms.velocities)
 
 
 def _stiff_march(terms: Terms, flux: Floats, z: Floats, floor: Floats) -> Floats:

@@ -24,7 +24,7 @@ _INPUTS = {
     **dict.fromkeys(("turbulence", "buoyancy", "shear"), "coalescence"),
     "inlet_holdup": "holdup",
     **dict.fromkeys(("velocity_offset", "velocity_factor"), "velocity law"),
-    **dict.fromkeys(("dispersion", "velocity_spread"), "velocity law"),
+    **dict.fromkeys(("dispersion", "velocity_spread", "renewal_odds"), "velocity law"),
 }
 
 
