@@ -1,6 +1,5 @@
 """Headless Chromium, driven over a pipe, for the tests and the benchmark of the report's page."""
 
-import base64
 import json
 import os
 import select
@@ -99,9 +98,6 @@ class Tab:
         """All that the console shows, and the loads that failed."""
         kinds = ("Log.entryAdded", "Runtime.consoleAPICalled", "Runtime.exceptionThrown")
         return [event for kind in (*kinds, "Network.loadingFailed") for event in self.seen(kind)]
-
-    def screenshot(self) -> bytes:
-        return base64.b64decode(self.ask("Page.captureScreenshot")["data"])
 
 
 @contextmanager

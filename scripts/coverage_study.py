@@ -17,7 +17,7 @@ from functools import partial
 import numpy as np
 from coverage_study_chains import CHAINS, INSTRUMENTS, Outcome, study_run
 
-SEED = 7301
+SEED = 4127
 _WANTED, _REACH = (0.90, 0.99), 1.96
 # Each quantity's heading, and whether its error is given as a share of the truth.
 _JUDGED = {

@@ -27,7 +27,7 @@ def summed_kernel(v):
 
 @dataclass
 class Case:
-    """`errors` are those of a separate NumPy code on the same grid: M0, then M2 and L1 by scheme."""
+    """`errors` are a separate NumPy code's on the same grid: M0, then M2 and L1 by scheme."""
 
     name: str
     time: float
