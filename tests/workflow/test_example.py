@@ -130,14 +130,28 @@ def test_the_models_predict_the_virtual_column_that_they_were_not_fitted_to(exam
     assert tracer.exit_age_difference.max() < 0.06
 
 
+def test_the_shut_off_goes_from_voltages_to_the_planted_classes_and_on_to_kla(example):
+    truth = planted(example, "shutoff")
+    found, sizes = (
+        open_result(example / "results/shutoff" / f"{name}.nc")
+        for name in ("disengagement", "population_balance")
+    )
+
+    for name, within in (("class_velocity", 0.05), ("class_holdup", 0.08)):
+        wanted = [truth[f"{name}_{index}"] for index in (1, 2)]
+        assert found[name].values == pytest.approx(wanted, rel=within)
+    assert sizes.inlet_source == "disengagement"
+    assert sizes.holdup.mean() == pytest.approx(truth["mean_holdup"], abs=0.008)
+
+
 def test_every_kind_of_result_passes_the_cf_checker(example):
     checker = Path(sys.executable).with_name("compliance-checker")
     skipped = "check_spatiotemporal_dims_have_coordinate_vars"
-    files = sorted(example.glob("results/ug10/*.nc"))
+    files = sorted([*example.glob("results/ug10/*.nc"), *example.glob("results/shutoff/*.nc")])
 
     printed = call(checker, "-t", "cf:1.11", "-s", skipped, *files)
 
-    assert printed.count("All tests passed") == len(files) >= 12
+    assert printed.count("All tests passed") == len(files) >= 17
 
 
 def test_results_record_where_they_came_from(example):
