@@ -111,7 +111,7 @@
   } else if it.kind == "Items" {
     list(..it.items.map(spans))
   } else if it.kind == "Table" {
-    if it.head.len() == 2 and it.rows.len() > 40 { columns(2, tabulate(it)) } else { tabulate(it) }
+    tabulate(it)
   } else if it.kind == "Illustration" {
     illustration(it)
   } else if it.kind == "Fold" {
@@ -126,6 +126,7 @@
       fill: rgb(tint),
       stroke: (left: 2.5pt + rgb(edge)),
       sticky: it.blocks.len() == 1,
+      breakable: repr(it).len() > 8000, // A short warning stays in one piece.
       lay-out(it.blocks, level),
     )
   } else {

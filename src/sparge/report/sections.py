@@ -143,11 +143,11 @@ SECTIONS = {
     ),
     "population_balance": Section(
         "Population balance",
-        "The distribution of sizes against height, and the causes of its uncertainty. Below, the "
-        "Sauter diameter, interfacial area and kLa with their bands, beside correlations.",
+        "The distribution of sizes against height. Below, the Sauter diameter, interfacial area and "
+        "kLa with their bands, beside correlations. At the foot, the causes of their uncertainty.",
         {
-            "hybrid_decay": "Last, the fit to the disengagement, each sensor as the others predict "
-            "it, and how far the fit narrows each prior."
+            "hybrid_decay": "The third row has the fit to the disengagement, each sensor as the "
+            "others predict it, and how far the fit narrows each prior."
         },
     ),
     "closure": Section(

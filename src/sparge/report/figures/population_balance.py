@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 from xarray import Dataset
 
-from sparge.report.figures.budget import banded, ranking
-from sparge.report.figures.style import BLUE, GREEN, GREY, ORANGE, panels
+from sparge.report.figures.budget import banded, ranked_panels
+from sparge.report.figures.style import BLUE, GREEN, GREY, ORANGE
 
 _HEIGHT, _DIAMETER = "Height above the distributor (cm)", "Bubble diameter (mm)"
 _AKITA = "Akita and Yoshida"
@@ -33,7 +33,8 @@ def _distributions(field: Axes, curves: Axes, data: Dataset) -> None:
     curves.set(title="At three heights", ylabel=label, ylim=(0, None))
     held = diameter[density.max(axis=0) > 2e-3 * density.max()]
     low, high = held[0] / 1.2, held[-1] * 1.2
-    ticks = [t for t in np.outer(10.0 ** np.arange(-2, 3), [1, 2, 5]).ravel() if low <= t <= high]
+    steps = [1, 2, 5] if high < 40 * low else [1, 3]
+    ticks = [t for t in np.outer(10.0 ** np.arange(-2, 3), steps).ravel() if low <= t <= high]
     for axes in (field, curves):
         axes.set(xscale="log", xlabel=_DIAMETER)
         axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
@@ -51,7 +52,7 @@ def _profile(axes: Axes, data: Dataset, name: str) -> None:
         value = data[f"correlated_{other}"]
         said = source + " (out of range)" * ("comment" in value.attrs)
         axes.axhline(scale * float(value), color=color, linestyle=dashes, label=said)
-    axes.set(title=title, xlabel=_HEIGHT, ylabel=label, ylim=(0, 1.3 * axes.get_ylim()[1]))
+    axes.set(title=title, xlabel=_HEIGHT, ylabel=label, ylim=(0, 1.45 * axes.get_ylim()[1]))
     axes.legend(loc="upper left")
 
 
@@ -80,10 +81,10 @@ def _hybrid(fit: Axes, blind: Axes, known: Axes, data: Dataset) -> None:
 
 
 def draw(data: Dataset) -> Figure:
-    figure, ((field, curves, causes), profiles, *more) = panels(2 + ("hybrid_decay" in data), 3)
-    _distributions(field, curves, data)
-    ranking(causes, data)
-    causes.set_title("Share of the variance (%)")
+    figure, (top, profiles, *more) = ranked_panels(data, 2 + ("hybrid_decay" in data), 3)
+    for each in top[:2]:
+        each.remove()
+    _distributions(figure.add_subplot(top[2].get_gridspec()[0, :2]), top[2], data)
     for axes, name in zip(profiles, _PROFILES, strict=True):
         _profile(axes, data, name)
     for fit, blind, known in more:

@@ -69,7 +69,8 @@ def _hybrid(ran: StageSummary) -> Prose:
     fitted = listed(_PARAMETERS[name] for name in own["fit"])
     yield (
         "After @adetunji2016, the balance was fitted to the disengagement curves, under priors, "
-        f"for {fitted}, along with the holdup and the offset and spread of the velocities."
+        f"for {fitted}, along with the holdup, the offset and spread of the velocities, and how "
+        "far the bubbles went on merging and breaking as they left."
     )
     if own["probe_sizes"]:
         yield say("That fit also took in {} measured bubble size(s).", len(own["probe_sizes"]))
