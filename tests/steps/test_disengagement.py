@@ -73,6 +73,7 @@ def test_planes_need_no_column_fluids_or_gas_velocity(campaign, headings, scale,
     assert data.class_velocity.values == pytest.approx([0.6, 0.25], rel=0.01)
     assert data.class_holdup.values == pytest.approx([0.015, 0.025], rel=0.02)
     assert data.sauter_diameter == pytest.approx(5.447e-3, rel=0.02)
+    assert data.sauter_diameter_model_sd == pytest.approx(0.4 * 5.447e-3, rel=0.02)
     assert data.decay_noise.values == pytest.approx([3e-4] * 2, rel=0.4)
     assert (data.flags, data.velocity_law) == ("", "fukuma")
 

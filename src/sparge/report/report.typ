@@ -19,7 +19,7 @@
   long => long.text.clusters().join("\u{200b}"),
 )
 // A number stays on the line of its unit.
-#show regex("\\d (%|°C|R|[cm]?m|[mµ]?s|Hz|cm/s|m/s)\\b"): box
+#show regex("[\\d.]*\\d (%|°C|R|[cm]?m|[mµ]?s|Hz|cm/s|m/s)\\b"): box
 
 #let spans(pieces) = for (index, span) in pieces.enumerate() {
   let words = breakable(span.text)

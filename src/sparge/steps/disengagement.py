@@ -11,10 +11,12 @@ from sparge.disengagement import (
 )
 from sparge.disengagement.baselines import Steps, by_slope_breaks, by_two_lines, by_unit_steps
 from sparge.io.netcdf import Result
+from sparge.steps.budget import add_banded
 from sparge.steps.decays import by_sensor, from_file, read_decay, stated_holdup
 from sparge.steps.inputs import Inputs
 
 _RING_REACH = 0.48  # radii: the sd of a ring's axial sensitivity under adjacent drive
+_LAW_ALLOWANCE = 0.4  # relative: a judgement of how far a velocity law can miss a diameter
 
 
 def read(inputs: Inputs) -> None:
@@ -113,7 +115,8 @@ def _add_sizes(inputs: Inputs, result: Result, found: Disengagement) -> None:
         **known,
     )
     result.notes["velocity_law"] = sizes.law
-    result.add("class_diameter", sizes.diameter[0], "bubble_class", sd=sizes.diameter[1])
+    size, sd = sizes.diameter
+    add_banded(result, "class_diameter", size, "bubble_class", sd, _LAW_ALLOWANCE * size)
     count, sd = sizes.number_density
     result.add("class_number_density", count, "bubble_class", sd=sd)
     for name, (value, error) in (
@@ -121,7 +124,7 @@ def _add_sizes(inputs: Inputs, result: Result, found: Disengagement) -> None:
         ("number_mean_diameter", sizes.mean_diameter),
         ("interfacial_area", sizes.interfacial_area),
     ):
-        result.add(name, value, sd=error)
+        add_banded(result, name, value, "", error, _LAW_ALLOWANCE * value)
     if all(known.values()):
         small, large = wave_diameters(found.classes.velocity, **known)
         result.add("wave_small_diameter", small, "bubble_class")

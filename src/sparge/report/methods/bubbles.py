@@ -60,7 +60,7 @@ def disengagement(ran: StageSummary) -> Prose:
     if ran.values("class_diameter"):
         yield (
             f"Velocities were turned into diameters by {_LAWS[ran.attributes['velocity_law']]}, "
-            "whose own error is not in their uncertainty."
+            "whose own error has an allowance of 40 %, reported apart."
         )
 
 
