@@ -60,7 +60,7 @@ def test_decays_alone_leave_the_size_open_and_the_fit_says_so(swarm, inlet, figu
 
     check = "Hybrid on decays alone: d32 (mm), flagged as open; inlets of 3 and 12 mm"
     found, wanted = 1e3 * fit.sizes.mean_sauter_diameter, 1e3 * truth.mean_sauter
-    figure(TOPIC, check, data="simulated", reference=wanted, found=found)
+    figure(TOPIC, check, data="simulated", reference=f"{wanted:.3g}", found=found)
     assert names(fit) == ["parameters_open"]
     assert fit.open == ("inlet_diameter", "inlet_width", "turbulence")
     assert fit.singular_values.min() < 1 < fit.singular_values.max()
