@@ -22,7 +22,7 @@ def main() -> None:
     pin("requirements-dev.txt", "--extra", "dev")
     pins = pin("requirements.txt", "--constraint", "envs/requirements-dev.txt")
     # Snakemake copies this file elsewhere before it reads it, so it cannot include the other.
-    conda = "channels: [conda-forge, nodefaults]\ndependencies:\n  - python=3.11\n  - pip\n"
+    conda = "channels: [conda-forge]\ndependencies:\n  - python=3.11\n  - pip\n"
     conda += "  - pip:\n"
     listed = "".join(f'      - "{each}"\n' for each in pins)
     (ROOT / "envs" / "environment.yaml").write_text(HEADING + conda + listed)

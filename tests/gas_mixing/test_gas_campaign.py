@@ -65,13 +65,19 @@ def analyse(campaign, run, model, *, holdup="", test="", uncertainty=EXACT):
         pytest.param("14.8", 0.12, 0.65, marks=pytest.mark.slow),
     ],
 )
-def test_henrys_constant_is_found_from_a_start_35_per_cent_off(campaign, record, run, truth, start):
+def test_henrys_constant_is_found_from_a_start_35_per_cent_off(
+    campaign, record, run, truth, start, figure
+):
     record(run)
 
     found = analyse(
         campaign, run, f"{KNOWN[run]}, henry: {truth * start}, fit: [henry]", uncertainty=""
     )
 
+    check = "Henry's constant from Ar-41 counts of those three runs, from a start 35 % off"
+    figure(
+        "Gas mixing", check, data="simulated", reference=truth, found=float(found.henry), digits=4
+    )
     assert found.henry == pytest.approx(truth, rel=0.03)
     assert abs(found.henry - truth) < 3 * found.henry_fit_sd < 0.05 * truth
     # The records fix the gas's speed, U / (holdup + henry (1 - holdup)), and U is known to 2 %.

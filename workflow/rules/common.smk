@@ -14,7 +14,11 @@ os.environ.update(
 
 ENVIRONMENT = "../../envs/environment.yaml"
 # `exec` makes the step Snakemake's own child, so that it can end when Snakemake does.
-STEP = 'exec "$STEP_PYTHON" -P -m sparge.steps {threads} {params.job:q} 2> {log:q}'
+# PYTHONPATH is set here, since Snakemake clears it on entering a conda environment.
+STEP = (
+    '[ -z "$STEP_PATH" ] || export PYTHONPATH="$STEP_PATH"; '
+    'exec "$STEP_PYTHON" -P -m sparge.steps {threads} {params.job:q} 2> {log:q}'
+)
 
 
 wildcard_constraints:

@@ -28,13 +28,13 @@ T = TypeVar("T")
 def step_environment(*, in_conda: bool) -> dict[str, str]:
     """Variables for the steps' shell. The interpreter's path stays out of what decides reruns."""
     if not in_conda:
-        return {"STEP_PYTHON": sys.executable}
+        return {"STEP_PYTHON": sys.executable, "STEP_PATH": ""}
     link = STATE / "package" / "sparge"  # This package alone, not the libraries beside it.
     link.parent.mkdir(parents=True, exist_ok=True)
     if link.resolve() != Path(__file__).resolve().parents[1]:
         link.unlink(missing_ok=True)
         link.symlink_to(Path(__file__).resolve().parents[1])
-    return {"STEP_PYTHON": "python", "PYTHONPATH": str(link.parent.absolute())}
+    return {"STEP_PYTHON": "python", "STEP_PATH": str(link.parent.absolute())}
 
 
 def _signed(function: Callable[..., T]) -> Callable[..., T]:
