@@ -15,10 +15,17 @@ from sparge.cli.terminal import complain, counted, progress_bar, say
 from sparge.core import InputError
 from sparge.io.atomic import disk_is_full
 from sparge.io.tables.source import list_some
+from sparge.report.estimates import Estimate
 from sparge.report.outcome import Outcome
 
 _MOST_RUNS, _MOST_OF_A_FLAG, _LOG_LINES = 12, 3, 15
 _USAGE_ERROR = 2
+
+
+def _said(estimate: Estimate) -> str:
+    allowance = estimate.allowance and f"{estimate.allowance} for the model"
+    notes = ", ".join(filter(None, [estimate.label and estimate.subject, allowance]))
+    return f"{estimate.shown} ({notes})" if notes else estimate.shown
 
 
 def _show_results(outcome: Outcome) -> None:
@@ -26,8 +33,7 @@ def _show_results(outcome: Outcome) -> None:
         say(f"{run.name} ({run.origin} data)", "bold")
         width = max(map(len, run.key_results), default=0) + 2
         for heading, estimates in run.key_results.items():
-            each = (f"{e.shown} ({e.subject})" if e.label else e.shown for e in estimates)
-            say(f"  {heading:<{width}}{list_some(list(each), 4)}")
+            say(f"  {heading:<{width}}{list_some([_said(each) for each in estimates], 4)}")
     if len(outcome.runs) > _MOST_RUNS:
         say(f"... and {counted(len(outcome.runs) - _MOST_RUNS, 'more run')}, in the report.")
     for name, raised in outcome.warnings.items():
