@@ -49,7 +49,8 @@ The analysis is not told of these imperfections, whose sizes are in `scripts/cov
 The holdup instruments' systematic errors come out smaller than their default allowances, as the
 ratios show. So the holdup's intervals are on the wide side, and so are the recirculation model's,
 which inherit them. The study tests the arithmetic, and not whether the allowances suit a real rig.
-The recirculation model is compared with itself at the true inputs, so its own error is not tested."""
+The recirculation model is compared with itself at the true inputs, so its own error is not
+tested."""
 
 
 @dataclass(frozen=True)

@@ -143,8 +143,8 @@ SECTIONS = {
     ),
     "population_balance": Section(
         "Population balance",
-        "The distribution of sizes against height. Below, the Sauter diameter, interfacial area and "
-        "kLa with their bands, beside correlations. At the foot, the causes of their uncertainty.",
+        "The distribution of sizes against height. Below, the Sauter diameter, interfacial area "
+        "and kLa with their bands, beside correlations. Last, the causes of their uncertainty.",
         {
             "hybrid_decay": "The third row has the fit to the disengagement, each sensor as the "
             "others predict it, and how far the fit narrows each prior."
