@@ -30,6 +30,13 @@ runs:
       injection_time: 20 s
       detectors: {D1: 60 cm, D2: 150 cm}
     models: {gas_mixing: {henry: 0.03}, compartments: {}, scale_up: {diameter: 50 cm}}
+    outside: {theirs: {file: profile.csv}}
+  hybrid:
+    gas_velocity: 1 cm/s
+    disengagement:
+      {file: planes.csv, planes: {a: 60 cm, b: 120 cm}, shutoff_time: 3 s, source_height: 0 cm}
+    models: {population_balance: {fit: true, probe_sizes: [{height: 90 cm, diameter: 5 mm}]}}
+    truth: {classes: [{holdup: 0.04, velocity: 25 cm/s}]}
   slurry:
     gas_velocity: 12 cm/s
     gamma:
@@ -43,6 +50,7 @@ runs:
 @pytest.mark.slow
 def test_every_other_kind_of_result_passes_the_cf_checker_and_is_drawn(campaign):
     campaign.settings(SETTINGS)
+    campaign.write("profile.csv", "r/R,gas_holdup\n0,0.28\n0.3,0.27\n0.6,0.22\n0.9,0.14\n")
     simulate_campaign(1, lambda *_: None)
     assert not campaign.compute()
     files = sorted(campaign.folder.glob("results/*/*.nc"))
