@@ -62,4 +62,5 @@ def test_every_other_kind_of_result_passes_the_cf_checker_and_is_drawn(campaign)
 
     assert {file.stem for file in files} == SECTIONS.keys() - IN_THE_EXAMPLE
     assert checked.stdout.count("All tests passed") == len(files), checked.stdout
+    assert campaign.result("hybrid", "population_balance").hybrid == "accepted"
     assert "not be drawn" not in (campaign.folder / "results/report.html").read_text("utf-8")

@@ -133,9 +133,12 @@ class Blocks:
     def misfit(self, predicted: Floats, *, margin: float = 0.0) -> float:
         """Rms difference in shape, less the noise, over the steady holdup, while there is gas.
 
-        The mean square of the noise is taken `margin` of its own standard deviations high.
+        The mean square of the noise is taken `margin` of its own standard deviations high, and the
+        timing may be as many off: on a sharp front, a small delay is a large difference.
         """
-        model = self.scaled(predicted)
+        paces = 1 + margin * _TIMING_SD * np.linspace(-1, 1, 25)
+        models = [np.interp(p * self.elapsed, self.elapsed, self.scaled(predicted)) for p in paces]
+        model = min(models, key=lambda each: float(np.linalg.norm(self.holdup - each)))
         last = np.flatnonzero(np.maximum(model, self.holdup - 3 * self.noise) > 0.05 * model[0])[-1]
         during = slice(1, last + 2)
         scaling = self.noise[0] * model[during] / model[0]

@@ -59,7 +59,7 @@ def _profile(axes: Axes, data: Dataset, name: str) -> None:
 def _hybrid(fit: Axes, blind: Axes, known: Axes, data: Dataset) -> None:
     verdict = "" if data.attrs["hybrid"] == "accepted" else " (rejected)"
     shown = {
-        "hybrid_decay": (fit, f"Hybrid: fit to all sensors{verdict}"),
+        "hybrid_decay": (fit, f"Hybrid fit{verdict}"),
         "left_out_decay": (blind, "Each sensor from the others"),
     }
     for name, (axes, title) in shown.items():
