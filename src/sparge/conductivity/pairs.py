@@ -11,6 +11,7 @@ from sparge.conductivity.measurement import ResidenceTimes
 from sparge.conductivity.series import checked_series
 from sparge.core.errors import InputError, require_positive
 from sparge.core.flags import Flag
+from sparge.core.series import peak_offset
 
 
 @dataclass(frozen=True)
@@ -105,5 +106,4 @@ def _lag(time: ArrayLike, upstream: ResidenceTimes, downstream: ResidenceTimes) 
     up, down = (rfft(np.interp(grid, clock, curve), size) for curve in (first, second))
     overlap = np.roll(irfft(down * up.conj(), size), grid.size)
     best = int(overlap[1:-1].argmax()) + 1
-    left, middle, right = overlap[best - 1 : best + 2]
-    return float((best - grid.size + (left - right) / (2 * (left - 2 * middle + right))) * step)
+    return float((best - grid.size + peak_offset(overlap, best)) * step)

@@ -6,6 +6,7 @@ import numpy as np
 
 from sparge.core import Flag
 from sparge.core.arrays import Floats
+from sparge.core.series import peak_offset
 
 _LEAST_PEAK = 0.3
 _LEAST_LAG = 3
@@ -65,9 +66,7 @@ def wave_velocity(
     def speed(curve: Floats) -> float:
         near = slice(max(at - 2, 1), min(at + 3, lags.size - 1))
         top = near.start + int(curve[near].argmax())
-        before, on, after = curve[top - 1 : top + 2]
-        shift = np.clip((after - before) / max(2 * (2 * on - before - after), 1e-300), -0.5, 0.5)
-        return spacing / ((lags[top] + shift) * step + firsts[1] - firsts[0])
+        return spacing / ((lags[top] + peak_offset(curve, top)) * step + firsts[1] - firsts[0])
 
     without = [speed(whole - each / norm) for each in shares]
     return WaveVelocity(speed(whole), float(np.std(without) * np.sqrt(_PARTS - 1)), peak)
