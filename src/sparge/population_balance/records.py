@@ -137,8 +137,8 @@ class Blocks:
         timing may be as many off: on a sharp front, a small delay is a large difference.
         """
         paces = 1 + margin * _TIMING_SD * np.linspace(-1, 1, 25)
-        models = [np.interp(p * self.elapsed, self.elapsed, self.scaled(predicted)) for p in paces]
-        model = min(models, key=lambda each: float(np.linalg.norm(self.holdup - each)))
+        models = np.interp(np.outer(paces, self.elapsed), self.elapsed, self.scaled(predicted))
+        model = models[np.linalg.norm(self.holdup - models, axis=1).argmin()]
         last = np.flatnonzero(np.maximum(model, self.holdup - 3 * self.noise) > 0.05 * model[0])[-1]
         during = slice(1, last + 2)
         scaling = self.noise[0] * model[during] / model[0]
