@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike
 
 from sparge.core import Flag
 from sparge.core.arrays import Floats
+from sparge.core.bubbles import SLUG, WAVE_GRAVITY, WAVE_TENSION
 from sparge.core.constants import GRAVITY
 from sparge.core.errors import InputError, require_positive
 from sparge.disengagement.classes import Classes
 
 Law = Literal["fukuma", "wave", "wave_small"]
-_SLUG = 0.6  # of the bore
 
 
 @dataclass(frozen=True)
@@ -43,9 +43,9 @@ def wave_diameters(
     """
     require_positive(surface_tension=surface_tension, liquid_density=liquid_density)
     square, capillary = np.asarray(velocity, dtype=float) ** 2, surface_tension / liquid_density
-    discriminant = square**2 - 4 * 2.14 * 0.505 * GRAVITY * capillary
+    discriminant = square**2 - 4 * WAVE_TENSION * WAVE_GRAVITY * GRAVITY * capillary
     total = square + np.sqrt(np.where(discriminant >= 0, discriminant, np.nan))
-    return 2 * 2.14 * capillary / total, total / (2 * 0.505 * GRAVITY)
+    return 2 * WAVE_TENSION * capillary / total, total / (2 * WAVE_GRAVITY * GRAVITY)
 
 
 def pore_bubble_diameter(
@@ -134,7 +134,7 @@ def _root_flags(small: Floats, large: Floats, law: Law) -> list[Flag]:
 
 
 def _slug_flags(diameter: Floats, bore: float | None) -> list[Flag]:
-    if not bore or not (diameter > _SLUG * bore).any():
+    if not bore or not (diameter > SLUG * bore).any():
         return []
     detail = (
         f"The law gives bubbles of {1e3 * np.nanmax(diameter):.0f} mm in a bore of "

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from sparge.core import Flag
+from sparge.core.bubbles import SLUG
 
 if TYPE_CHECKING:
     from sparge.population_balance.balance import SizeProfile
 
-_SLUG = 0.6  # of the bore
 _MOST_VISCOSITY, _MOST_PRESSURE = 3e-3, 5e5
 _USUAL_SPEEDS = (0.75, 1.5)  # of the gas through the liquid, over the wave law's
 
@@ -35,11 +35,11 @@ def _sizes(sizes: "SizeProfile") -> Iterator[Flag]:
             "wave law says, and their surface is rigid.",
             "Take kLa as an upper limit.",
         )
-    gas, wide = area * diameters, diameters > _SLUG * sizes.balance.column.diameter
+    gas, wide = area * diameters, diameters > SLUG * sizes.balance.column.diameter
     if (slugs := gas[wide].sum() / gas.sum()) > 0.05:
         yield Flag(
             "slugs",
-            f"{slugs:.0%} of the gas is in bubbles wider than {_SLUG} of the bore, where the wall "
+            f"{slugs:.0%} of the gas is in bubbles wider than {SLUG} of the bore, where the wall "
             "sets their shape and speed.",
             "Do not quote the area or kLa: they are those of free spheres.",
         )

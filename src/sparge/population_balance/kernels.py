@@ -9,6 +9,7 @@ from scipy.special import beta, betainc
 
 from sparge.core import InputError
 from sparge.core.arrays import Floats
+from sparge.core.bubbles import WAVE_GRAVITY, WAVE_TENSION
 from sparge.core.constants import GRAVITY
 from sparge.core.errors import require_positive
 
@@ -88,8 +89,8 @@ class Column:
     def rise_velocity(self, diameter: ArrayLike) -> Floats:
         """The wave law, ``sqrt(2.14 sigma / (rho d) + 0.505 g d)``."""
         size = np.asarray(diameter, float)
-        capillary = 2.14 * self.surface_tension / (self.density * size)
-        return np.sqrt(capillary + 0.505 * self.gravity * size)
+        capillary = WAVE_TENSION * self.surface_tension / (self.density * size)
+        return np.sqrt(capillary + WAVE_GRAVITY * self.gravity * size)
 
     @property
     def shear_rate(self) -> float:

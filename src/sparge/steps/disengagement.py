@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sparge.core.bubbles import LAW_ALLOWANCE
 from sparge.disengagement import (
     Decay,
     Disengagement,
@@ -16,7 +17,6 @@ from sparge.steps.decays import by_sensor, from_file, read_decay, stated_holdup
 from sparge.steps.inputs import Inputs
 
 _RING_REACH = 0.48  # radii: the sd of a ring's axial sensitivity under adjacent drive
-_LAW_ALLOWANCE = 0.4  # relative: a judgement of how far a velocity law can miss a diameter
 
 
 def read(inputs: Inputs) -> None:
@@ -116,7 +116,7 @@ def _add_sizes(inputs: Inputs, result: Result, found: Disengagement) -> None:
     )
     result.notes["velocity_law"] = sizes.law
     size, sd = sizes.diameter
-    add_banded(result, "class_diameter", size, "bubble_class", sd, _LAW_ALLOWANCE * size)
+    add_banded(result, "class_diameter", size, "bubble_class", sd, LAW_ALLOWANCE * size)
     count, sd = sizes.number_density
     result.add("class_number_density", count, "bubble_class", sd=sd)
     for name, (value, error) in (
@@ -124,7 +124,7 @@ def _add_sizes(inputs: Inputs, result: Result, found: Disengagement) -> None:
         ("number_mean_diameter", sizes.mean_diameter),
         ("interfacial_area", sizes.interfacial_area),
     ):
-        add_banded(result, name, value, "", error, _LAW_ALLOWANCE * value)
+        add_banded(result, name, value, "", error, LAW_ALLOWANCE * value)
     if all(known.values()):
         small, large = wave_diameters(found.classes.velocity, **known)
         result.add("wave_small_diameter", small, "bubble_class")

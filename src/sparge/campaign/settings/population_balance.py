@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from sparge.campaign.settings.values import Length, Number, Position, Section, one_of, quantity
+from sparge.core.bubbles import LAW_ALLOWANCE
 
 Multiplier = Annotated[Number, Field(ge=0, le=1000)]
 Spread = Annotated[Number, Field(ge=0, le=2)]
@@ -84,7 +85,8 @@ class PopulationBalance(Section):
         "fitted: a factor of 2.",
     )
     velocity_law_uncertainty: Spread = Field(
-        0.4, description="Of the logarithm of a diameter that is read from a rise velocity."
+        LAW_ALLOWANCE,
+        description="Of the logarithm of a diameter that is read from a rise velocity.",
     )
 
     @model_validator(mode="after")

@@ -1,5 +1,6 @@
 """The methods of gas disengagement and of the population balance."""
 
+from sparge.core.bubbles import LAW_ALLOWANCE
 from sparge.report.estimates import StageSummary
 from sparge.report.methods.prose import Prose, listed, say
 from sparge.report.methods.uncertainty import propagated
@@ -60,7 +61,7 @@ def disengagement(ran: StageSummary) -> Prose:
     if ran.values("class_diameter"):
         yield (
             f"Velocities were turned into diameters by {_LAWS[ran.attributes['velocity_law']]}, "
-            "whose own error has an allowance of 40 %, reported apart."
+            f"whose own error has an allowance of {100 * LAW_ALLOWANCE:g} %, reported apart."
         )
 
 
