@@ -18,6 +18,21 @@ def measure(curve, wander, seed):
     return analyse_pulse(curve.time, record.filtered, injection_time=60, **known)
 
 
+@pytest.mark.parametrize(("share", "stay"), [(0, 200), (0.05, 200), (0.1, 200), (0.1, 120)])
+def test_a_dead_zones_tail_is_flagged_and_lies_within_the_uncertainty(share, stay):
+    """A `share` of the tracer stays on for an exponential time, which adds to the mean of 40 s."""
+    time = np.arange(0, 1500, 0.5)
+    main = stats.gamma.pdf(time - 100, 4, scale=10)
+    held = np.convolve(main, stats.expon.pdf(time, scale=stay))[: time.size] * 0.5
+    raw = 1 + 30 * ((1 - share) * main + share * held)
+    raw += np.random.default_rng(0).normal(0, 5e-4, time.size)
+
+    pulse = analyse_pulse(time, raw, injection_time=100, raw=raw)
+
+    assert ("slow_tail" in {flag.name for flag in pulse.flags}) == (share > 0)
+    assert abs(pulse.mean_time - 40 - share * stay) < 2 * pulse.mean_time_sd < 10
+
+
 @pytest.mark.slow
 @pytest.mark.study
 @pytest.mark.parametrize(

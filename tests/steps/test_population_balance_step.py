@@ -68,6 +68,29 @@ def test_a_record_that_the_balance_cannot_bear_out_is_flagged(campaign, flag, ke
     assert flag in solved(campaign, "", **keys).flags.split()
 
 
+def test_without_a_shut_off_it_takes_the_stated_holdup_and_flags_what_it_assumes(campaign):
+    campaign.settings("""\
+        column: {diameter: 29 cm, height: 150 cm, tubes: [{x: 0 cm, y: 0 cm, diameter: 2 cm}]}
+        fluids:
+          liquid: {density: 1000 kg/m3, viscosity: 2 mPa s, surface_tension: 72 mN/m}
+          gas: air
+        runs:
+          a:
+            gas_velocity: 1 cm/s
+            holdup: {mean: 0.04, wall_parameter: 0.5}
+            models: {population_balance: {}}
+    """)
+
+    assert campaign.compute() == {}
+
+    data = campaign.result("a", "population_balance")
+    bond, galileo = 9.81 * 0.29**2 * 1000 / 0.072, 9.81 * 0.29**3 / 2e-6**2
+    akita = 26 * 0.29 * bond**-0.5 * (galileo * 0.01 / (9.81 * 0.29) ** 0.5) ** -0.12
+    assert data.inlet_diameter == pytest.approx(akita, rel=1e-3)
+    assert data.holdup.mean() == pytest.approx(0.04, rel=1e-4)
+    assert set(data.flags.split()) == {"inlet_assumed", "solute_assumed", "kernels_without_tubes"}
+
+
 @pytest.mark.slow
 def test_a_fit_to_measured_sizes_narrows_the_band(campaign):
     free = solved(campaign, "").load()
